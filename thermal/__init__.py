@@ -1,0 +1,1 @@
+"""Physics and presets: nitrogen, walls, cargo and the delivery-interval law."""
