@@ -1,0 +1,1 @@
+"""A simulated container behind the Hardware protocol, and emulators of its chips."""
