@@ -1,0 +1,46 @@
+"""The unit file's sections on how the box is controlled."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from hal.section import Section
+from hal.wiring import ProbeWiring
+
+StrategyName = Literal["adaptive", "interval", "thermostat"]
+Role = Literal["air", "wall", "supply", "valve", "cargo", "ambient"]
+
+
+class ControlSection(Section):
+    """How the nitrogen is dosed."""
+
+    strategy: StrategyName = "adaptive"
+    """The dosing law."""
+    warning_s: float = Field(default=30.0, ge=5, le=600)
+    """How long the sounder warns before nitrogen flows."""
+    design_ambient_c: float = Field(default=50.0, ge=-50, le=70)
+    """The hottest outside air planned for. `interval` starts from the load at this."""
+    low_tank_pct: float = Field(default=15.0, ge=0, le=90)
+    """`tank_low` is raised under this share of the charge."""
+
+
+class ProbeSection(ProbeWiring):
+    """One temperature probe."""
+
+    role: Role
+    """Where it sits."""
+
+
+class CirculationSection(Section):
+    """How the fans' speed is chosen."""
+
+    duty: Literal["mixing", "air-cooler"] = "mixing"
+    """`mixing` keeps the air probes together; `air-cooler` carries the load through a coil."""
+    power_w: float = Field(default=220.0, gt=0, le=10_000)
+    """All fans together, at full speed."""
+    min_speed: float = Field(default=0.2, ge=0, le=1)
+    """The lowest share of full speed while cooling."""
+    spread_k: float = Field(default=0.5, ge=0.1, le=10)
+    """For `mixing`: how far apart the air probes may read."""
+    frost_mm: float = Field(default=0.5, ge=0, le=1.5)
+    """For `air-cooler`: the frost to allow for on the fins."""

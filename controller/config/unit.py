@@ -1,0 +1,88 @@
+"""The unit file as a whole."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from controller.config.control import CirculationSection, ControlSection, ProbeSection, Role
+from controller.config.services import MqttSection, StoreSection
+from controller.config.shipment import CargoSection, ContainerSection, TankSection
+from hal.section import Section
+from hal.wiring import FanDrive, Pins
+from thermal import cylinders
+from thermal.cargo import Cargo
+from thermal.presets import presets
+from thermal.walls import Box, Layer
+
+NAME_PATTERN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
+MAX_PROBES = 12
+
+
+def _plain_name(name: str) -> str:
+    """Names become topic levels, JSON keys and file names."""
+    if not NAME_PATTERN.fullmatch(name):
+        raise ValueError("use up to 40 letters, digits, '-' and '_', a letter or digit first")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_plain_name)]
+
+
+class UnitSection(Section):
+    """Which box this is."""
+
+    id: Name = "box-1"
+    """Its name in topics, records and on the dashboard."""
+
+
+class UnitConfig(Section):
+    unit: UnitSection = UnitSection()
+    container: ContainerSection
+    cargo: CargoSection
+    tank: TankSection = TankSection()
+    control: ControlSection = ControlSection()
+    probes: dict[Name, ProbeSection] = Field(default_factory=dict)
+    pins: Pins = Pins()
+    fans: dict[Name, FanDrive] = Field(default_factory=dict)
+    circulation: CirculationSection = CirculationSection()
+    mqtt: MqttSection | None = None
+    store: StoreSection = StoreSection()
+
+    def probes_with(self, role: Role) -> list[str]:
+        return [name for name, probe in self.probes.items() if probe.role == role]
+
+    @property
+    def box(self) -> Box:
+        container = self.container
+        return Box(
+            container.length_m,
+            container.width_m,
+            container.height_m,
+            container.outer_length_m,
+            tuple(Layer(layer.thickness_mm, layer.conductivity_w_mk) for layer in container.layers),
+            container.inside_film_w_m2k,
+        )
+
+    @property
+    def pallet(self) -> cylinders.Pallet:
+        return cylinders.Pallet(**presets("pallets")[self.tank.pallet])
+
+    @property
+    def load(self) -> Cargo:
+        cargo = self.cargo
+        return Cargo(
+            cargo.mass_kg or cylinders.full_load_kg(self.box, self.pallet),
+            cargo.specific_heat_kj_kgk,
+            cargo.respiration_ml_kg_h,
+            cargo.respiration_at_c,
+            cargo.respiration_q10,
+        )
+
+    @property
+    def safe_charge_kg(self) -> float:
+        return cylinders.safe_charge_kg(self.box, self.pallet, self.tank.pressure_bar)
+
+    @property
+    def charge_kg(self) -> float:
+        return self.tank.charge_kg or self.safe_charge_kg

@@ -1,0 +1,1 @@
+"""The pure control core: readings and commands in, outputs and status out."""
