@@ -1,0 +1,3 @@
+from cryohold.cli import main
+
+main()

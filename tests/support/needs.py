@@ -1,0 +1,26 @@
+"""Programs and files that a test cannot do without."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PUBLIC_DATA = Path(os.environ.get("CRYOHOLD_PUBLIC_DATA", ROOT.parent / "shared" / "data"))
+
+
+def program(name):
+    """The program's path. Without it the test skips, or under CI fails."""
+    path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return path
+
+
+def public_file(name):
+    """A public sample that the project does not ship."""
+    path = PUBLIC_DATA / name
+    if not path.exists():
+        pytest.skip(f"{name} is absent: set CRYOHOLD_PUBLIC_DATA to the folder that holds it")
+    return path
