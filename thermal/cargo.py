@@ -1,5 +1,6 @@
 """The load: what it stores of heat, and what it gives off while alive."""
 
+import math
 from dataclasses import dataclass
 
 from thermal.interpolation import clamp
@@ -17,6 +18,8 @@ class Cargo:
     """CO2 given off at `respiration_at_c`."""
     respiration_at_c: float = 0.0
     respiration_q10: float = 2.5
+    exchange_w_k: float = math.inf
+    """Between the box's air and the cargo, through its packaging. Bulk liquid has none."""
 
     @property
     def capacity_j_k(self) -> float:

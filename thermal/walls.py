@@ -1,14 +1,18 @@
 """The box, and the heat that comes through its walls."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from thermal.weather import Outside
 
+FilmLaw = Literal["along", "across", "deck"]
+
 STILL_AIR_FILM_W_M2K = 5.0
-_AIR_VISCOSITY_M2_S = 1.76e-5
-_AIR_CONDUCTIVITY_W_MK = 0.0277
-_SUN_ABSORBED = 0.4
-_SUN_ON_WALL_OVER_ROOF = 721 / 1047
+SUN_ABSORBED = 0.4
+NOON_SUN_ON_ROOF_W_M2 = 1047.0
+NOON_SUN_ON_WALL_W_M2 = 721.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,31 +35,78 @@ class Box:
     outer_length_m: float
     layers: tuple[Layer, ...]
     inside_film_w_m2k: float
+    outside_film: FilmLaw = "along"
+    floor_layers: tuple[Layer, ...] | None = None
+    """None: as the walls."""
+    front_end_factor: float = 1.0
+    """On the K of the end that carries machinery."""
+    ageing_factor: float = 1.0
+
+    @property
+    def roof_m2(self) -> float:
+        return self.length_m * self.width_m
+
+    @property
+    def walls_m2(self) -> float:
+        return 2 * (self.length_m + self.width_m) * self.height_m
 
     @property
     def area_m2(self) -> float:
-        return 2 * (self.length_m * self.width_m + (self.length_m + self.width_m) * self.height_m)
+        return 2 * self.roof_m2 + self.walls_m2
 
     @property
     def volume_m3(self) -> float:
-        return self.length_m * self.width_m * self.height_m
+        return self.roof_m2 * self.height_m
 
     def outside_film_w_m2k(self, wind_m_s: float) -> float:
-        """Turbulent flow along the box, and never less than in still air."""
-        reynolds = wind_m_s * self.outer_length_m / _AIR_VISCOSITY_M2_S
-        nusselt: float = 0.032 * reynolds**0.8
-        return max(nusselt * _AIR_CONDUCTIVITY_W_MK / self.outer_length_m, STILL_AIR_FILM_W_M2K)
+        """Never less than in still air."""
+        return max(_FILM_LAWS[self.outside_film](self, wind_m_s), STILL_AIR_FILM_W_M2K)
 
     def k_w_m2k(self, wind_m_s: float) -> float:
+        """The mean over the inner surface."""
         films_m2k_w = 1 / self.outside_film_w_m2k(wind_m_s) + 1 / self.inside_film_w_m2k
-        return 1 / (films_m2k_w + sum(layer.resistance_m2k_w for layer in self.layers))
+        bridges_m2 = (self.front_end_factor - 1) * self.width_m * self.height_m
+        panels_m2 = self.roof_m2 + self.walls_m2 + bridges_m2
+        panels_w_k = panels_m2 / (films_m2k_w + _resistance_m2k_w(self.layers))
+        floor_m2k_w = films_m2k_w + _resistance_m2k_w(self.floor_layers or self.layers)
+        return self.ageing_factor * (panels_w_k + self.roof_m2 / floor_m2k_w) / self.area_m2
 
     def sol_air_c(self, outside: Outside) -> float:
         """The shade temperature that would drive as much heat in as the air and sun together."""
-        walls_m2 = (self.length_m + self.width_m) * self.height_m  # one side and one end
-        sunlit_m2 = self.length_m * self.width_m + _SUN_ON_WALL_OVER_ROOF * walls_m2
-        absorbed_w_m2 = _SUN_ABSORBED * outside.sun_w_m2 * sunlit_m2 / self.area_m2
+        facing_m2 = self.walls_m2 / 2  # one side and one end
+        sunlit_m2 = self.roof_m2 + facing_m2 * NOON_SUN_ON_WALL_W_M2 / NOON_SUN_ON_ROOF_W_M2
+        absorbed_w_m2 = SUN_ABSORBED * outside.sun_w_m2 * sunlit_m2 / self.area_m2
         return outside.ambient_c + absorbed_w_m2 / self.outside_film_w_m2k(outside.wind_m_s)
 
     def heat_in_w(self, outside: Outside, inside_c: float) -> float:
         return self.k_w_m2k(outside.wind_m_s) * self.area_m2 * (self.sol_air_c(outside) - inside_c)
+
+
+def _resistance_m2k_w(layers: tuple[Layer, ...]) -> float:
+    return sum(layer.resistance_m2k_w for layer in layers)
+
+
+def _along_w_m2k(box: Box, wind_m_s: float) -> float:
+    """Turbulent flow of hot air along the box."""
+    viscosity_m2_s, conductivity_w_mk = 1.76e-5, 0.0277
+    nusselt: float = 0.032 * (wind_m_s * box.outer_length_m / viscosity_m2_s) ** 0.8
+    return nusselt * conductivity_w_mk / box.outer_length_m
+
+
+def _across_w_m2k(box: Box, wind_m_s: float) -> float:
+    """Winter air round a road body, reckoned on its height."""
+    viscosity_m2_s, conductivity_w_mk, prandtl = 1.332e-5, 0.024, 0.72
+    nusselt: float = 0.03 * (wind_m_s * box.height_m / viscosity_m2_s) ** 0.8 * prandtl**0.33
+    return nusselt * conductivity_w_mk / box.height_m
+
+
+def _deck_w_m2k(_box: Box, wind_m_s: float) -> float:
+    """The shipbuilders' rule for surfaces on deck."""
+    return 2.32 + 11.6 * math.sqrt(wind_m_s)
+
+
+_FILM_LAWS: dict[FilmLaw, Callable[[Box, float], float]] = {
+    "along": _along_w_m2k,
+    "across": _across_w_m2k,
+    "deck": _deck_w_m2k,
+}

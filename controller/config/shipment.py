@@ -1,9 +1,17 @@
 """The unit file's physical sections: the box, its cargo and its tank."""
 
+import math
+from typing import Literal
+
 from pydantic import Field
 
 from hal.section import Section
 from thermal import nitrogen
+from thermal.cargo import Cargo
+from thermal.walls import Box, FilmLaw, Layer
+
+# An estimate: about 800 W/K for a full 20 ft box.
+_EXCHANGE_W_K_PER_KG = 0.07
 
 
 class LayerSection(Section):
@@ -13,6 +21,10 @@ class LayerSection(Section):
     """Its thickness."""
     conductivity_w_mk: float = Field(ge=0.001, le=500)
     """Its thermal conductivity."""
+
+
+def _layers(sections: list[LayerSection]) -> tuple[Layer, ...]:
+    return tuple(Layer(layer.thickness_mm, layer.conductivity_w_mk) for layer in sections)
 
 
 class ContainerSection(Section):
@@ -32,6 +44,28 @@ class ContainerSection(Section):
     """The wall, from outside in."""
     inside_film_w_m2k: float = Field(default=10.0, ge=1, le=1000)
     """Heat transfer between the wall and the air inside."""
+    outside_film: FilmLaw = "along"
+    """The law for the wind: `along` the length, `across` a road body, or on a ship's `deck`."""
+    floor_layers: list[LayerSection] | None = Field(default=None, min_length=1, max_length=20)
+    """The floor, from outside in. Left out: as the wall."""
+    front_end_factor: float = Field(default=1.0, ge=1, le=3)
+    """On the K of the front end, for the heat bridges of machinery there."""
+    ageing_factor: float = Field(default=1.0, ge=1, le=3)
+    """On the K of the whole box, for insulation past its first years."""
+
+    def as_box(self) -> Box:
+        return Box(
+            self.length_m,
+            self.width_m,
+            self.height_m,
+            self.outer_length_m,
+            _layers(self.layers),
+            self.inside_film_w_m2k,
+            self.outside_film,
+            _layers(self.floor_layers) if self.floor_layers else None,
+            self.front_end_factor,
+            self.ageing_factor,
+        )
 
 
 class CargoSection(Section):
@@ -61,6 +95,30 @@ class CargoSection(Section):
     """The oxygen floor of living produce."""
     co2_max_pct: float | None = Field(default=None, ge=0.2, le=30)
     """The CO2 ceiling of living produce."""
+    packing: Literal["packaged", "bulk"] = "packaged"
+    """`bulk` is a liquid that fills a tank, with no air or packaging between it and the wall."""
+    exchange_w_k: float | None = Field(default=None, ge=0.01, le=100_000)
+    """For `packaged`: its surface over its packaging's resistance. Left out: 0.07 W/K a kg."""
+    shell_kj_k: float = Field(default=0.0, ge=0, le=100_000)
+    """For `bulk`: the heat capacity of the empty tank."""
+    shell_c: float | None = Field(default=None, ge=-70, le=70)
+    """For `bulk`: the empty tank's temperature at filling. Left out: that of the outside air."""
+
+    @property
+    def warmest_c(self) -> float:
+        return self.setpoint_c + self.band_k if self.limit_c is None else self.limit_c
+
+    def as_cargo(self, full_load_kg: float) -> Cargo:
+        mass_kg = self.mass_kg or full_load_kg
+        packaged_w_k = self.exchange_w_k or mass_kg * _EXCHANGE_W_K_PER_KG
+        return Cargo(
+            mass_kg,
+            self.specific_heat_kj_kgk,
+            self.respiration_ml_kg_h,
+            self.respiration_at_c,
+            self.respiration_q10,
+            math.inf if self.packing == "bulk" else packaged_w_k,
+        )
 
 
 class TankSection(Section):
