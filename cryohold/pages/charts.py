@@ -1,0 +1,82 @@
+"""Line charts, as the figures that plotly's script draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from itertools import groupby
+from typing import Any, Literal
+
+MAX_BUCKETS = 1500
+_COLOURS = ("#0b5fa5", "#d1600a", "#5b3f9e", "#00857c", "#a3195b", "#6b6b6b")
+_STYLES: dict[str, dict[str, Any]] = {
+    "solid": {"width": 1.5},
+    "steps": {"width": 1.5, "shape": "hv"},
+    "faint": {"width": 0.7},
+    "limit": {"width": 1, "shape": "hv", "dash": "dash", "color": "#2e7d32"},
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    name: str
+    xs: Sequence[float]
+    """Ascending."""
+    ys: Sequence[float | None]
+    """None breaks the line."""
+    style: Literal["solid", "steps", "faint", "limit"] = "solid"
+
+
+@dataclass(frozen=True, slots=True)
+class Chart:
+    title: str
+    y_label: str
+    lines: Sequence[Line]
+    x_label: str = "Hours"
+    dated: bool = False
+    """Whether x is in seconds since 1970, to be shown as UTC."""
+
+
+def figure(chart: Chart) -> dict[str, Any]:
+    x_axis = {"title": {"text": _plain(chart.x_label)}, "type": "date" if chart.dated else "linear"}
+    return {
+        "data": [_trace(line, 1000 if chart.dated else 1) for line in chart.lines],
+        "layout": {
+            "xaxis": x_axis | {"zeroline": False},
+            "yaxis": {"title": {"text": _plain(chart.y_label)}, "zeroline": False},
+            "colorway": _COLOURS,
+            "showlegend": True,
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+            "margin": {"l": 60, "r": 10, "t": 30, "b": 55},
+            "font": {"family": "system-ui, sans-serif"},
+        },
+        "config": {"responsive": True, "displaylogo": False, "showSendToCloud": False},
+    }
+
+
+def thinned(ys: Sequence[float | None], buckets: int = MAX_BUCKETS) -> list[int]:
+    """The indices worth drawing: both ends, and each bucket's lowest, highest and first gap."""
+    if len(ys) <= 2 * buckets:
+        return list(range(len(ys)))
+    kept = {0, len(ys) - 1}
+    for _, indices in groupby(range(len(ys)), lambda index: index * buckets // len(ys)):
+        bucket = [(ys[index], index) for index in indices]
+        if points := [(y, index) for y, index in bucket if y is not None]:
+            kept |= {min(points)[1], max(points)[1]}
+        kept.update([index for y, index in bucket if y is None][:1])
+    return sorted(kept)
+
+
+def _trace(line: Line, x_scale: float) -> dict[str, Any]:
+    kept = thinned(line.ys)
+    return {
+        "name": _plain(line.name),
+        "mode": "lines" if len(kept) > 1 else "markers",
+        "line": _STYLES[line.style],
+        "x": [round(line.xs[index] * x_scale, 5) for index in kept],
+        "y": [y if (y := line.ys[index]) is None else round(y, 3) for index in kept],
+    }
+
+
+def _plain(text: str) -> str:
+    """Plotly reads tags, links included, in names and titles."""
+    return escape(text, quote=False)
