@@ -1,18 +1,207 @@
 """How the unit file describes what is connected to the Pi."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
 from hal.section import Section
+
+Gpio = Annotated[int, Field(ge=0, le=27)]
+Word = Annotated[int, Field(ge=0, le=0xFFFF)]
+
+
+class Pins(Section):
+    """BCM numbers of the GPIO lines. Outputs are on when high; inputs are closed to ground."""
+
+    valve: Gpio | None = None
+    """The pulse solenoid. Needed on a Pi."""
+    shutoff: Gpio | None = None
+    """The shut-off valve, where fitted."""
+    door: Gpio | None = None
+    """A contact that is closed while the door is shut. Needed on a Pi."""
+    estop: Gpio | None = None
+    """A contact that is closed while the stop button is released. Needed on a Pi."""
+    damper: Gpio | None = None
+    """The fresh-air damper, driven as `[damper]` says."""
+    sounder: Gpio | None = None
+    """Warns before nitrogen flows."""
+    entry_lamp: Gpio | None = None
+    """Lit only while cooling is stopped and the air is measured as breathable."""
+    heartbeat: Gpio | None = None
+    """Changes level at every tick, for a watchdog relay."""
 
 
 class ProbeWiring(Section):
     """The electrical keys of a `[probes.NAME]` table."""
 
+    cs_pin: Gpio | None = None
+    """The chip select of its MAX31865. Needed on a Pi."""
+    element: Literal["pt100", "pt1000"] = "pt100"
+    """The kind of platinum element."""
+    wires: Literal[2, 3, 4] = 3
+    """How many leads it has. The board's jumpers must match."""
+    mains_hz: Literal[50, 60] = 50
+    """The hum to filter out."""
+    reference_ohm: float | None = Field(default=None, ge=150, le=10_000)
+    """The board's reference resistor. Left out: 430 for a PT100, 4300 for a PT1000."""
+    offset_k: float = Field(default=0.0, ge=-10, le=10)
+    """Added to each reading: what calibration found."""
 
-class Pins(Section):
-    """BCM numbers of the GPIO lines."""
+    @property
+    def nominal_ohm(self) -> float:
+        return 100.0 if self.element == "pt100" else 1000.0
 
-    shutoff: int | None = None
-    """The shut-off valve, where fitted."""
+    @property
+    def full_scale_ohm(self) -> float:
+        return self.reference_ohm or 4.3 * self.nominal_ohm
+
+
+class AnalogInput(Section):
+    """A transmitter on one input of an ADS1115. It reads in bar, kg or % by volume."""
+
+    channel: int = Field(ge=0, le=3)
+    """The converter's input, A0 to A3."""
+    address: int = Field(default=0x48, ge=0x48, le=0x4B)
+    """The converter's I2C address, 0x48 to 0x4B."""
+    low: float = Field(default=0.0, ge=-100_000, le=100_000)
+    """The reading at the bottom of the signal's span."""
+    high: float = Field(ge=-100_000, le=100_000)
+    """The reading at the top of the signal's span."""
+    signal: Literal["4-20mA", "voltage"] = "4-20mA"
+    """What the transmitter puts out."""
+    shunt_ohm: float = Field(default=150.0, ge=10, le=1000)
+    """For `4-20mA`: the resistor that turns the current into a voltage; 157 at most."""
+    low_v: float = Field(default=0.5, ge=0, le=10)
+    """For `voltage`: the bottom of the span at the converter's pin, after any divider."""
+    high_v: float = Field(default=2.5, gt=0, le=10)
+    """For `voltage`: the top of the span at the converter's pin; 3.3 at most."""
+
+    @property
+    def span_v(self) -> tuple[float, float]:
+        if self.signal == "voltage":
+            return self.low_v, self.high_v
+        return 0.004 * self.shunt_ohm, 0.020 * self.shunt_ohm
+
+    @property
+    def zero(self) -> float:
+        """What is added to the transmitter's own figure."""
+        return 0.0
+
+
+class PressureInput(AnalogInput):
+    """The tank's pressure transducer, in bar."""
+
+    gauge: bool = True
+    """Whether it reads 0 in the open air, as most do. If not, it reads absolute pressure."""
+
+    @property
+    def zero(self) -> float:
+        return 1.01325 if self.gauge else 0.0
+
+
+class ScaleInput(AnalogInput):
+    """The scale under the pallet, in kg."""
+
+    tare_kg: float = Field(default=0.0, ge=0, le=20_000)
+    """The pallet and the empty cylinders."""
+
+    @property
+    def zero(self) -> float:
+        return -self.tare_kg
+
+
+class Sensors(Section):
+    """The analogue inputs. One that is left out is not fitted."""
+
+    pressure: PressureInput | None = None
+    """Tank pressure."""
+    scale: ScaleInput | None = None
+    """The weight of the tank."""
+    o2: AnalogInput | None = None
+    """Oxygen in the box."""
+    co2: AnalogInput | None = None
+    """Carbon dioxide in the box."""
+
+    @property
+    def fitted(self) -> dict[str, AnalogInput]:
+        return {name: sensor for name, sensor in self if sensor is not None}
+
+
+class Damper(Section):
+    """How `pins.damper` moves the three-way damper."""
+
+    drive: Literal["relay", "pwm", "servo"] = "relay"
+    """A relay is on for fresh air. With `pwm` the duty is the share of fresh air."""
+    pwm_hz: int = Field(default=200, ge=10, le=2000)
+    """For `pwm`: the frequency."""
+    shut_ms: float = Field(default=1.0, ge=0.4, le=2.6)
+    """For `servo`: the pulse that gives box air only. Rounded to 0.2 ms."""
+    fresh_ms: float = Field(default=2.0, ge=0.4, le=2.6)
+    """For `servo`: the pulse that gives fresh air only. Rounded to 0.2 ms."""
+
+
+class FanRegisters(Section):
+    """The register map of a drive that is not ebm-papst's. Addresses count from 0."""
+
+    speed: Word
+    """The holding register that sets the speed."""
+    full_speed: int = Field(ge=1, le=0xFFFF)
+    """What is written there for full speed."""
+    stores_speed: bool = True
+    """Whether each write wears the drive's EEPROM. If so, the speed is changed only rarely."""
+    table: Literal["input", "holding"] = "input"
+    """Where `rpm` and `fault` are."""
+    rpm: Word
+    """The register that gives the present speed."""
+    rpm_per_count: float = Field(default=1.0, gt=0, le=1000)
+    """The worth of one count in that register."""
+    fault: Word | None = None
+    """The register of fault bits, if there is one."""
+    fault_mask: Word = 0xFFFF
+    """The bits there that mean a fault."""
 
 
 class FanDrive(Section):
-    """One Modbus fan."""
+    """One Modbus fan. On a Pi it needs `device` or `host`."""
+
+    device: str | None = Field(default=None, pattern=r"^/[^\x00-\x1f]+$", max_length=255)
+    """For Modbus RTU: the serial port, such as `/dev/ttyUSB0`."""
+    baud: int = Field(default=19200, ge=1200, le=115_200)
+    """For RTU: the line's speed."""
+    parity: Literal["E", "N", "O"] = "E"
+    """For RTU: even, none or odd."""
+    stop_bits: Literal[1, 2] = 1
+    """For RTU: the stop bits."""
+    host: str | None = Field(default=None, pattern=r"^[A-Za-z0-9.:_-]+$", max_length=253)
+    """For Modbus TCP: the drive or its gateway."""
+    port: int = Field(default=502, ge=1, le=65535)
+    """For TCP: the port."""
+    address: int = Field(default=1, ge=1, le=247)
+    """The drive's Modbus address."""
+    registers: FanRegisters | None = None
+    """Left out: an ebm-papst EC fan."""
+
+    @property
+    def line(self) -> str | None:
+        """Drives on one line take turns."""
+        return f"{self.host}:{self.port}" if self.host else self.device
+
+
+@dataclass(frozen=True, slots=True)
+class Wiring:
+    """The parts of a unit file that the Pi's drivers need."""
+
+    pins: Pins
+    probes: Mapping[str, ProbeWiring]
+    sensors: Sensors
+    damper: Damper
+    fans: Mapping[str, FanDrive]
+
+    @property
+    def gpios(self) -> dict[str, int]:
+        """Every line in use, by its key in the unit file."""
+        named = {f"pins.{name}": pin for name, pin in self.pins}
+        named |= {f"probes.{name}.cs_pin": probe.cs_pin for name, probe in self.probes.items()}
+        return {key: pin for key, pin in named.items() if pin is not None}
