@@ -132,7 +132,7 @@ class TankSection(Section):
     """Flow through the open valve at `pressure_bar`."""
     pressure_bar: float = Field(default=nitrogen.TANK_BAR, ge=1.3, le=nitrogen.MAX_BAR)
     """Working pressure, absolute."""
-    relief_bar: float = Field(default=2.5, ge=1.4, le=25)
+    relief_bar: float = Field(default=2.0, ge=1.4, le=25)
     """Where the relief valve lifts, absolute."""
     boil_off_pct_day: float = Field(default=1.5, ge=0, le=20)
     """What heat leaking into the cylinders would boil off a full charge each day."""
