@@ -38,3 +38,8 @@ class Weather:
             interpolate(t_s, self.times_s, self._wind_m_s),
             interpolate(t_s, self.times_s, self._sun_w_m2),
         )
+
+    def until(self, end_s: float) -> "Weather":
+        """The part from 0 to `end_s`, with a sample at each end."""
+        times_s = [0.0, *(t_s for t_s in self.times_s if 0 < t_s < end_s), end_s]
+        return Weather(times_s, [self.at(t_s) for t_s in times_s])

@@ -1,0 +1,52 @@
+"""The options that settle what a table leaves open."""
+
+from typing import Annotated
+
+import typer
+
+from cryohold.tables.hints import DateOrder, Scale
+
+PANEL = "Reading the file"
+
+Dates = Annotated[
+    DateOrder | None,
+    typer.Option(
+        "--dates",
+        case_sensitive=False,
+        help="The order of day, month and year, where the file leaves it open.",
+        rich_help_panel=PANEL,
+    ),
+]
+Degrees = Annotated[
+    Scale | None,
+    typer.Option(
+        "--degrees",
+        case_sensitive=False,
+        help="The temperature scale, where the file names none.",
+        rich_help_panel=PANEL,
+    ),
+]
+Column = Annotated[
+    str | None,
+    typer.Option(
+        "--column",
+        metavar="NAME",
+        help="The temperature column, by heading or number.",
+        rich_help_panel=PANEL,
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding",
+        metavar="NAME",
+        help="A code page other than the Western one, such as cp1251.",
+        rich_help_panel=PANEL,
+    ),
+]
+Start = Annotated[
+    str | None,
+    typer.Option(
+        "--start", metavar="DATE", help="Where in the weather to begin: [YYYY-]MM-DD [HH:MM]."
+    ),
+]

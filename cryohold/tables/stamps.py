@@ -1,0 +1,112 @@
+"""One date and time, in the many ways it is spelt."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import lru_cache
+
+from cryohold.tables.hints import DateOrder
+
+DAY_S = 86400
+EPOCH = date(1970, 1, 1)
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_SPREADSHEET_DAYS = (20_000, 80_000)
+
+# English, German, French, Spanish, Italian, Dutch and Portuguese.
+_MONTHS = (
+    *("jan|jän|ene|gen", "f[eé][bv]", "m[aä]r|mrz|mrt|maa", "a[pvb]r", "ma[yig]|mei"),
+    *("jun|juin|giu", "jul|juil|lug", "aug|ao[uû]|ago", "se[pt]", "o[ckut]t", "nov", "d[eéi][cz]"),
+)
+_CLOCK = re.compile(
+    r"(?<![\d:+])(?P<h>\d{1,2})(?=:\d| ?[ap]\.? ?m\b)"
+    r"(?::(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\b\.?)?"
+    r" ?(?P<zone>(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?$|(?:z|utc|gmt)\b)?"
+)
+_DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)[.h](\d\d)(?:\.(\d\d))?$")
+_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t :_]?([012]\d)(\d\d)?(\d\d)?(z)?)?")
+_OFFSET = re.compile(r"([-+]) ?(\d\d?)(?::?(\d\d))?")
+_WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|t|at|de|uhr|[年月日]")
+
+
+@dataclass(frozen=True, slots=True)
+class Stamp:
+    days: tuple[tuple[DateOrder | None, date], ...]
+    """Each possible reading of the date. The order is None where the spelling leaves no doubt."""
+    clock_s: float
+    utc_offset_s: float | None
+
+    def day(self, order: DateOrder | None) -> date | None:
+        return next((day for reading, day in self.days if reading in (None, order)), None)
+
+
+def parse_stamp(text: str) -> Stamp | None:
+    text = text.lower()
+    if compact := _COMPACT.fullmatch(text):
+        year, month, day, hour, minute, second, zone = compact.groups("")
+        text = f"{year}-{month}-{day} {hour or 0}:{minute or '00'}:{second or '00'}{zone}"
+    elif re.fullmatch(r"\d+(?:[.,]\d+)?", text):
+        return _counted(float(text.replace(",", ".")))
+    text = _DOTTED_CLOCK.sub(lambda dotted: ":".join(dotted.groups("00")), text)
+    clock = _CLOCK.search(text)
+    days = _days(f"{text[: clock.start()]} {text[clock.end() :]}" if clock else text)
+    clock_s = _clock_s(clock) if clock else 0.0
+    if not days or clock_s is None:
+        return None
+    return Stamp(days, clock_s, utc_offset_s(clock["zone"]) if clock and clock["zone"] else None)
+
+
+def is_clock(text: str) -> bool:
+    return _CLOCK.fullmatch(text.lower()) is not None
+
+
+def utc_offset_s(zone: str) -> float:
+    """Of "UTC+13:00", "-0400" or plain "UTC"."""
+    sign, hours, minutes = found.groups("0") if (found := _OFFSET.search(zone)) else "+00"
+    return (int(hours) * 3600 + int(minutes) * 60) * (-1 if sign == "-" else 1)
+
+
+def _counted(count: float) -> Stamp | None:
+    """A spreadsheet's days, or Unix time in seconds or milliseconds."""
+    if _SPREADSHEET_DAYS[0] <= count <= _SPREADSHEET_DAYS[1]:
+        days, clock_s = divmod(round(count * DAY_S), DAY_S)
+        return Stamp(((None, _SPREADSHEET_EPOCH + timedelta(days)),), clock_s, None)
+    unix_s = count / 1000 if count > 1e11 else count
+    if not 5e8 < unix_s < 5e9:
+        return None
+    return Stamp(((None, EPOCH + timedelta(unix_s // DAY_S)),), unix_s % DAY_S, 0.0)
+
+
+def _clock_s(clock: re.Match[str]) -> float | None:
+    hour = int(clock["h"])
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
+    clock_s = hour * 3600 + int(clock["m"] or 0) * 60 + float((clock["s"] or "0").replace(",", "."))
+    return clock_s if clock_s <= DAY_S else None
+
+
+@lru_cache(maxsize=64)
+def _days(text: str) -> tuple[tuple[DateOrder | None, date], ...]:
+    parts = [part for part in re.findall(r"\d+|[^\W\d_]+", text) if not _WEEKDAY.fullmatch(part)]
+    if len(parts) != 3:
+        return ()
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        orders = [DateOrder.YMD]
+    elif not parts[1].isdigit():
+        orders = [DateOrder.DMY]
+    else:
+        orders = list(DateOrder) if parts[0].isdigit() else [DateOrder.MDY]
+    days = [(order, _date(dict(zip(order, parts, strict=True)))) for order in orders]
+    return tuple((order if len(orders) > 1 else None, day) for order, day in days if day)
+
+
+def _date(parts: dict[str, str]) -> date | None:
+    year, month, day = parts["y"], parts["m"], parts["d"]
+    named = (number for number, names in enumerate(_MONTHS, 1) if re.match(names, month))
+    if len(year) not in (2, 4) or len(day) > 2:
+        return None
+    try:
+        century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+        return date(century + int(year), next(named, 0) or int(month), int(day))
+    except (ValueError, OverflowError):
+        return None
