@@ -1,0 +1,203 @@
+"""The simulated container, behind the Hardware protocol."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import replace
+from random import Random
+
+from hal.protocol import TICK_S, Outputs, Readings
+from sim_hal.gases import Gases
+from sim_hal.heat import HeatNetwork
+from sim_hal.instruments import Instruments
+from sim_hal.scenario import Event
+from sim_hal.tank import Tank
+from sim_hal.traits import Build
+from thermal import nitrogen
+from thermal.atmosphere import AIR_SPECIFIC_HEAT_KJ_KGK
+from thermal.units import SECONDS_PER_HOUR
+from thermal.weather import Outside, Weather
+
+_SLOW_STEP_S = 10.0
+_AIR_J_KGK = AIR_SPECIFIC_HEAT_KJ_KGK * 1000
+_DOOR_EXCHANGE_KG_S = 0.4
+_FAN_MIXING_W_K = 2000.0
+_MOST_MIXING_W_K = 4000.0
+_SWITCHES = {
+    "door_open": ("door_closed", False),
+    "door_shut": ("door_closed", True),
+    "estop_press": ("estop", True),
+    "estop_release": ("estop", False),
+    "fan_fault": ("fan_fault", True),
+    "fan_mended": ("fan_fault", False),
+}
+
+
+class SimulatedContainer:
+    """Time moves only in `write` and `advance`, so the caller sets the pace."""
+
+    def __init__(
+        self, build: Build, weather: Weather, events: Iterable[Event] = (), seed: int = 0
+    ) -> None:
+        self.build = build
+        self.t_s = 0.0
+        self.outputs = Outputs()
+        self.door_closed, self.estop, self.fan_fault = True, False, False
+        self.outside: Outside = weather.at(0.0)
+        self.heat = HeatNetwork(build, self.outside)
+        self.tank = Tank(build)
+        self.gases = Gases(build)
+        self.extra_heat_w = self.fan_heat_w = self.respiration_w = 0.0
+        self.other_heat_j = self.cooled_j = self.exhausted_kg = 0.0
+        self._instruments = Instruments(build, self.heat, self.outside.ambient_c, Random(seed))
+        self._weather = weather
+        self._size = build.size
+        self._scheduled = deque(sorted(events, key=lambda event: event.at_h))
+        self._injected: deque[Event] = deque()
+        self._valve_fault: str | None = None
+        self._ambient_c: float | None = None
+        self._door_was_open = self._estop_was_down = False
+        self._slow_at_s = self._nitrogen_kg = self._fresh_kg = 0.0
+        self._take_events()
+
+    @property
+    def air_c(self) -> float:
+        return self.heat.air_c
+
+    @property
+    def cargo_c(self) -> float:
+        return self.heat.cargo_c
+
+    @property
+    def tank_kg(self) -> float:
+        return self.tank.liquid_kg
+
+    @property
+    def o2_pct(self) -> float:
+        return self.gases.o2_pct
+
+    def apply(self, event: Event) -> None:
+        """Make this happen at the end of the next step. Any thread may call it."""
+        self._injected.append(event)
+
+    def read(self) -> Readings:
+        door_closed = self.door_closed and not self._door_was_open
+        estop = self.estop or self._estop_was_down
+        self._door_was_open = self._estop_was_down = False
+        instruments = self._instruments
+        return Readings(
+            self.t_s,
+            instruments.temps_c(self.t_s),
+            instruments.tank_bar(self.tank),
+            instruments.tank_kg(self.tank, self.t_s),
+            instruments.o2_pct(self.gases),
+            instruments.co2_pct(self.gases),
+            door_closed,
+            estop,
+            instruments.fan_rpm(None if self.fan_fault else self.outputs.fan_speed),
+            self.fan_fault,
+        )
+
+    def write(self, outputs: Outputs) -> None:
+        self._step(outputs, TICK_S)
+
+    def close(self) -> None:
+        self.outputs = Outputs()
+
+    def advance(self, outputs: Outputs, dt_s: float) -> None:
+        steps = math.ceil(dt_s / TICK_S)
+        for _ in range(steps):
+            self._step(outputs, dt_s / steps)
+
+    def _step(self, outputs: Outputs, dt_s: float) -> None:
+        self.outputs = outputs
+        if self.t_s >= self._slow_at_s:
+            self._slow_step()
+        heat, tank, build = self.heat, self.tank, self.build
+        flowing = self._flowing(outputs)
+        sprayed_kg, vented_kg = tank.release(dt_s, flowing)
+        released_kg = sprayed_kg + vented_kg
+        cooled_j = (
+            released_kg * 1000 * (nitrogen.gas_enthalpy_kj_kg(heat.air_c) - tank.enthalpy_kj_kg)
+        )
+        entrained_kg = sprayed_kg * build.traits.entrainment_kg_kg
+        fresh_kg = entrained_kg * outputs.damper_fresh
+        if not self.door_closed:
+            fresh_kg += _DOOR_EXCHANGE_KG_S * self._size * dt_s
+        speed = outputs.fan_speed if build.fittings.fans and not self.fan_fault else 0.0
+        self.fan_heat_w = build.fittings.fan_power_w * speed**3
+        fresh_w = fresh_kg * _AIR_J_KGK * (self.outside.ambient_c - heat.air_c) / dt_s
+        gained_w = fresh_w + self.fan_heat_w + self.extra_heat_w
+        stirred_w_k = (build.traits.mixing_w_k + _FAN_MIXING_W_K * speed) * self._size
+        mixing_w_k = min(
+            stirred_w_k + entrained_kg * _AIR_J_KGK / dt_s, _MOST_MIXING_W_K * self._size
+        )
+        heat.advance(dt_s, cooled_j / dt_s, gained_w - tank.leak_w, self.respiration_w, mixing_w_k)
+        self._instruments.follow(dt_s, self.outside.ambient_c, flowing and tank.liquid_kg > 0)
+
+        self.other_heat_j += (gained_w + self.respiration_w) * dt_s
+        self.cooled_j += cooled_j + tank.leak_w * dt_s
+        self.exhausted_kg += released_kg
+        self._nitrogen_kg += released_kg
+        self._fresh_kg += fresh_kg
+        self.t_s += dt_s
+        self._take_events()
+
+    def _flowing(self, outputs: Outputs) -> bool:
+        if self.build.fittings.shutoff_valve and not outputs.shutoff_open:
+            return False
+        if self._valve_fault is None:
+            return outputs.valve_open
+        return self._valve_fault == "valve_stuck_open"
+
+    def _slow_step(self) -> None:
+        self._slow_at_s += _SLOW_STEP_S
+        outside = self._weather.at(self.t_s)
+        if self._ambient_c is not None:
+            outside = replace(outside, ambient_c=self._ambient_c)
+        if outside != self.outside:
+            self.outside = outside
+            self.heat.expose(outside)
+        self.tank.warm(_SLOW_STEP_S)
+        cargo, cargo_c, factor = (
+            self.build.cargo,
+            self.cargo_c,
+            self.build.traits.respiration_factor,
+        )
+        self.respiration_w = factor * cargo.respiration_w(cargo_c)
+        co2_m3_h = factor * cargo.co2_m3_h(cargo_c)
+        self.gases.advance(_SLOW_STEP_S, self.air_c, self._nitrogen_kg, self._fresh_kg, co2_m3_h)
+        self._nitrogen_kg = self._fresh_kg = 0.0
+
+    def _take_events(self) -> None:
+        while self._scheduled and self._scheduled[0].at_h * SECONDS_PER_HOUR <= self.t_s:
+            self._happen(self._scheduled.popleft())
+        while self._injected:
+            self._happen(self._injected.popleft())
+
+    def _happen(self, event: Event) -> None:
+        action, value = event.action, event.value
+        if action in _SWITCHES:
+            setattr(self, *_SWITCHES[action])
+            self._door_was_open |= not self.door_closed
+            self._estop_was_down |= self.estop
+        elif action.startswith("probe_"):
+            self._instruments.fail_probes(event, self.t_s)
+        elif action.startswith("tank_"):
+            self._change_tank(event)
+        elif action == "ambient":
+            self._ambient_c = value
+        elif action == "extra_heat":
+            self.extra_heat_w = value or 0.0
+        else:
+            self._valve_fault = None if action == "valve_mended" else action
+
+    def _change_tank(self, event: Event) -> None:
+        if event.action == "tank_empty":
+            self.tank.fill(0.0)
+        elif event.value is None:
+            self.tank.fill(self.build.cylinders.charge_kg)
+        elif event.action == "tank_refill":
+            self.tank.fill(event.value)
+        else:
+            self.tank.pressurise(event.value)

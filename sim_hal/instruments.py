@@ -1,0 +1,85 @@
+"""What the simulated sensors show of the true state."""
+
+import math
+from collections import Counter
+from random import Random
+
+from sim_hal.gases import Gases
+from sim_hal.heat import HeatNetwork
+from sim_hal.probes import Probe
+from sim_hal.scenario import Event
+from sim_hal.tank import Tank
+from sim_hal.traits import Build
+
+_ZONE_ORDER = (0, 2, 1)  # the first probe of a role sits in front, the second at the door
+_VALVE_FLOWING_C = -188.0
+_SUPPLY_JET_K = 15.0
+_PRESSURE_NOISE_BAR = 0.005
+_SCALE_NOISE_KG = 1.0
+_GAS_NOISE_PCT = 0.02
+_HEAVE_PERIODS_S = (8.3, 13.7)
+_FULL_SPEED_RPM = 2000.0
+
+
+class Instruments:
+    def __init__(self, build: Build, heat: HeatNetwork, ambient_c: float, random: Random) -> None:
+        self._fittings, self._traits = build.fittings, build.traits
+        self._heat, self._random = heat, random
+        self._probes: dict[str, Probe] = {}
+        placed: Counter[str] = Counter()
+        for name, role in build.probe_roles.items():
+            probe = Probe(role, _ZONE_ORDER[placed[role] % 3], build.traits, random)
+            probe.element_c = self._surroundings_c(probe, ambient_c, flowing=False)
+            self._probes[name] = probe
+            placed[role] += 1
+
+    def follow(self, dt_s: float, ambient_c: float, flowing: bool) -> None:
+        share = -math.expm1(-dt_s / self._traits.probe_lag_s)
+        for probe in self._probes.values():
+            around_c = self._surroundings_c(probe, ambient_c, flowing)
+            probe.element_c += share * (around_c - probe.element_c)
+
+    def _surroundings_c(self, probe: Probe, ambient_c: float, flowing: bool) -> float:
+        match probe.role:
+            case "air":
+                return self._heat.zones_c[probe.zone]
+            case "wall":
+                return self._heat.wall_surface_c(probe.zone)
+            case "supply":
+                return self._heat.air_c - _SUPPLY_JET_K * flowing
+            case "valve":
+                return _VALVE_FLOWING_C if flowing else self._heat.air_c
+            case "cargo":
+                return self._heat.core_c
+        return ambient_c
+
+    def fail_probes(self, event: Event, t_s: float) -> None:
+        fault = None if event.action == "probe_mended" else event.action
+        for name, probe in self._probes.items():
+            if event.probe in (None, name):
+                probe.fail(fault, event.value, t_s)
+
+    def temps_c(self, t_s: float) -> dict[str, float | None]:
+        return {name: probe.read(t_s) for name, probe in self._probes.items()}
+
+    def tank_bar(self, tank: Tank) -> float:
+        return self._random.gauss(tank.pressure_bar, _PRESSURE_NOISE_BAR)
+
+    def tank_kg(self, tank: Tank, t_s: float) -> float | None:
+        if not self._fittings.scale:
+            return None
+        swell = sum(math.sin(math.tau * t_s / period_s) for period_s in _HEAVE_PERIODS_S) / 2
+        felt_kg = tank.liquid_kg * (1 + self._traits.heave_g * swell)
+        return self._random.gauss(felt_kg, _SCALE_NOISE_KG)
+
+    def o2_pct(self, gases: Gases) -> float | None:
+        return self._gas_pct(gases.o2_pct) if self._fittings.o2_sensor else None
+
+    def co2_pct(self, gases: Gases) -> float | None:
+        return self._gas_pct(gases.co2_pct) if self._fittings.co2_sensor else None
+
+    def _gas_pct(self, true_pct: float) -> float:
+        return max(self._random.gauss(true_pct, _GAS_NOISE_PCT), 0.0)
+
+    def fan_rpm(self, speed: float | None) -> dict[str, float | None]:
+        return dict.fromkeys(self._fittings.fans, speed and speed * _FULL_SPEED_RPM)

@@ -1,0 +1,72 @@
+"""What a simulated container is made of. The controller is told none of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from thermal.atmosphere import ENTRAINMENT_KG_KG
+from thermal.cargo import Cargo
+from thermal.walls import Box
+
+_VOLUME_20FT_M3 = 32.3
+
+
+@dataclass(frozen=True, slots=True)
+class Traits:
+    """How the box differs from its unit file. Sizes are a 20 ft box's, and grow with volume."""
+
+    wall_k_factor: float = 1.0
+    valve_flow_factor: float = 1.0
+    respiration_factor: float = 1.0
+    gas_capacity_j_k: float = 145e3
+    cargo_conductance_w_k: float = 950.0
+    cargo_surface_share: float = 0.15
+    liner_capacity_j_k: float = 100e3
+    liner_depth: float = 0.5
+    """Where the liner's mass acts: 0 at the inner face, 1 at the outer."""
+    mixing_w_k: float = 400.0
+    """Between neighbouring zones, with the ejector and fans at rest."""
+    feed_lag_s: float = 3.0
+    probe_lag_s: float = 30.0
+    probe_offset_k: float = 0.1
+    """Each probe's offset is drawn from within this."""
+    probe_noise_k: float = 0.02
+    entrainment_kg_kg: float = ENTRAINMENT_KG_KG
+    heave_g: float = 0.02
+    """The ship's motion, as the scale feels it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fittings:
+    """The optional equipment."""
+
+    scale: bool = False
+    o2_sensor: bool = False
+    co2_sensor: bool = False
+    shutoff_valve: bool = False
+    fans: tuple[str, ...] = ()
+    fan_power_w: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Cylinders:
+    charge_kg: float
+    valve_flow_kg_h: float
+    pressure_bar: float
+    relief_bar: float
+    boil_off_pct_day: float
+
+
+@dataclass(frozen=True, slots=True)
+class Build:
+    box: Box
+    cargo: Cargo
+    cylinders: Cylinders
+    probe_roles: Mapping[str, str]
+    start_c: float
+    """Cargo and air at the start."""
+    fittings: Fittings = Fittings()
+    traits: Traits = Traits()
+
+    @property
+    def size(self) -> float:
+        return self.box.volume_m3 / _VOLUME_20FT_M3
