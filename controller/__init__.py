@@ -1,5 +1,6 @@
 """The daemon: unit file, control core, alarms, trip store and MQTT link."""
 
 from controller.config import InputError, load_config
+from controller.core.controller import Controller
 
-__all__ = ["InputError", "load_config"]
+__all__ = ["Controller", "InputError", "load_config"]

@@ -35,7 +35,9 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     )
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in [wanted] if wanted in names else names:
-        app.command(name)(getattr(import_module(f"{commands.__name__}.{name}"), name))
+        module = import_module(f"{commands.__name__}.{name}")
+        settings = getattr(module, "CONTEXT_SETTINGS", None)
+        app.command(name, context_settings=settings)(getattr(module, name))
     return app
 
 

@@ -16,17 +16,24 @@ def gas_density_kg_m3(gas_c: float) -> float:
     return 1.27 * ZERO_C_K / (gas_c + ZERO_C_K)
 
 
-def fresh_air_kg_h(
-    nitrogen_kg_h: float, breathed_kg_h: float, o2_min_pct: float, co2_max_pct: float | None
-) -> float:
-    """The least fresh air that holds both limits at rest.
+def air_for_o2_kg_h(nitrogen_kg_h: float, breathed_kg_h: float, o2_pct: float) -> float:
+    """The fresh air that holds oxygen at this level.
 
     `breathed_kg_h` is the produce's CO2 output by volume, counted as that volume of box gas.
     """
-    for_o2_kg_h = (o2_min_pct * nitrogen_kg_h + 100 * breathed_kg_h) / (FRESH_O2_PCT - o2_min_pct)
+    return (o2_pct * nitrogen_kg_h + 100 * breathed_kg_h) / (FRESH_O2_PCT - o2_pct)
+
+
+def air_for_co2_kg_h(nitrogen_kg_h: float, breathed_kg_h: float, co2_pct: float) -> float:
+    """The fresh air that holds CO2 at this level; negative if the nitrogen alone does."""
+    return (100 * breathed_kg_h - co2_pct * nitrogen_kg_h) / (co2_pct - FRESH_CO2_PCT)
+
+
+def fresh_air_kg_h(
+    nitrogen_kg_h: float, breathed_kg_h: float, o2_min_pct: float, co2_max_pct: float | None
+) -> float:
+    """The least fresh air that holds both limits at rest."""
+    for_o2_kg_h = air_for_o2_kg_h(nitrogen_kg_h, breathed_kg_h, o2_min_pct)
     if co2_max_pct is None:
         return for_o2_kg_h
-    for_co2_kg_h = (100 * breathed_kg_h - co2_max_pct * nitrogen_kg_h) / (
-        co2_max_pct - FRESH_CO2_PCT
-    )
-    return max(for_o2_kg_h, for_co2_kg_h)
+    return max(for_o2_kg_h, air_for_co2_kg_h(nitrogen_kg_h, breathed_kg_h, co2_max_pct))

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from controller.config.errors import Mistake
 from controller.config.unit import MAX_PROBES, UnitConfig
+from hal.wiring_rules import wiring_mistakes
 
 _DENSEST_CARGO_KG_M3 = 1500.0
 
 
 def broken_rules(config: UnitConfig) -> list[Mistake]:
-    return [*_cargo(config), *_tank(config), *_probes(config)]
+    wiring = [Mistake(key, reason) for key, reason in wiring_mistakes(config.wiring)]
+    return [*_cargo(config), *_tank(config), *_probes(config), *wiring]
 
 
 def _cargo(config: UnitConfig) -> Iterator[Mistake]:

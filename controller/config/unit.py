@@ -9,11 +9,11 @@ from controller.config.control import CirculationSection, ControlSection, ProbeS
 from controller.config.services import MqttSection, StoreSection
 from controller.config.shipment import CargoSection, ContainerSection, TankSection
 from hal.section import Section
-from hal.wiring import FanDrive, Pins
+from hal.wiring import Damper, FanDrive, Pins, Sensors, Wiring
 from thermal import cylinders
 from thermal.cargo import Cargo
 from thermal.presets import presets
-from thermal.walls import Box, Layer
+from thermal.walls import Box
 
 NAME_PATTERN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 MAX_PROBES = 12
@@ -44,6 +44,8 @@ class UnitConfig(Section):
     control: ControlSection = ControlSection()
     probes: dict[Name, ProbeSection] = Field(default_factory=dict)
     pins: Pins = Pins()
+    sensors: Sensors = Sensors()
+    damper: Damper = Damper()
     fans: dict[Name, FanDrive] = Field(default_factory=dict)
     circulation: CirculationSection = CirculationSection()
     mqtt: MqttSection | None = None
@@ -53,16 +55,12 @@ class UnitConfig(Section):
         return [name for name, probe in self.probes.items() if probe.role == role]
 
     @property
+    def wiring(self) -> Wiring:
+        return Wiring(self.pins, self.probes, self.sensors, self.damper, self.fans)
+
+    @property
     def box(self) -> Box:
-        container = self.container
-        return Box(
-            container.length_m,
-            container.width_m,
-            container.height_m,
-            container.outer_length_m,
-            tuple(Layer(layer.thickness_mm, layer.conductivity_w_mk) for layer in container.layers),
-            container.inside_film_w_m2k,
-        )
+        return self.container.as_box()
 
     @property
     def pallet(self) -> cylinders.Pallet:
@@ -70,14 +68,7 @@ class UnitConfig(Section):
 
     @property
     def load(self) -> Cargo:
-        cargo = self.cargo
-        return Cargo(
-            cargo.mass_kg or cylinders.full_load_kg(self.box, self.pallet),
-            cargo.specific_heat_kj_kgk,
-            cargo.respiration_ml_kg_h,
-            cargo.respiration_at_c,
-            cargo.respiration_q10,
-        )
+        return self.cargo.as_cargo(cylinders.full_load_kg(self.box, self.pallet))
 
     @property
     def safe_charge_kg(self) -> float:

@@ -118,6 +118,8 @@ class Status:
     air_c: float | None
     """The probes' vote on the air temperature."""
     air_source: AirSource
+    failed_probes: frozenset[str]
+    """Those that the vote leaves out."""
     sensed: Sensed
     settings: Settings
     forecast: Forecast

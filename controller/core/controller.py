@@ -1,0 +1,132 @@
+"""One tick: vet, estimate, propose, veto."""
+
+import math
+from typing import Any, Self
+
+from controller.config import UnitConfig
+from controller.core import memory as stored
+from controller.core.commands import RefusedError, obey
+from controller.core.plant import Plant
+from controller.core.review import REVIEW_S, review
+from controller.core.safety import breathable
+from controller.core.state import CoreState
+from controller.core.status import Answer, Condition, Sensed, State, Status, Step
+from hal import Outputs, Readings
+from hal.protocol import TICK_S
+
+# A longer wait between ticks is a stall, and says nothing of how long the next tick will be.
+_LONGEST_TICK_S = 30.0
+
+
+class Controller:
+    """The control core. It has no clock, thread, file or socket: time is `Readings.t_s`."""
+
+    def __init__(self, config: UnitConfig, memory: dict[str, Any] | None = None) -> None:
+        """`memory` resumes an earlier run. One that cannot be used raises ValueError."""
+        self._plant = Plant.of(config)
+        self._warning_s = config.control.warning_s
+        self._has_fans = bool(config.fans)
+        self._state = CoreState.of(self._plant)
+        if memory is not None:
+            stored.recall(self._plant, self._state, memory)
+
+    @classmethod
+    def from_checkpoint(cls, config: UnitConfig, checkpoint: dict[str, Any]) -> Self:
+        """Carries on exactly where `checkpoint` left off, with no new warning: for replay only."""
+        controller = cls(config)
+        controller._state = stored.parse(CoreState, checkpoint)
+        return controller
+
+    def checkpoint(self) -> dict[str, Any]:
+        return stored.dump(self._state)
+
+    def memory(self) -> dict[str, Any]:
+        """What must outlive a restart, ready for JSON."""
+        return stored.remember(self._plant, self._state)
+
+    @property
+    def start_epoch(self) -> int:
+        """Changes whenever an earlier decision to start has gone stale."""
+        return self._state.interlock.epoch
+
+    def command(self, name: str, value: object = None) -> Answer:
+        """Takes effect at the next step. A refusal changes nothing."""
+        try:
+            obey(self._plant, self._state, name, value)
+        except RefusedError as refusal:
+            return Answer(ok=False, reason=str(refusal))
+        return Answer(ok=True)
+
+    def step(self, readings: Readings) -> Step:
+        state, interlock = self._state, self._state.interlock
+        dt_s = self._advance_clock(readings.t_s)
+        interlock.observe(readings, dt_s)
+        permitted = interlock.permits_flow(self._warning_s)
+
+        sensed = state.senses.vet(readings, dt_s)
+        if sensed.tank_kg is not None:
+            state.weighings.add(sensed.tank_kg)
+        state.stale |= state.cooling.see(state.senses, sensed, dt_s, state.flow)
+        if state.stale or state.since_review.elapsed_s >= REVIEW_S:
+            review(self._plant, state, sensed, permitted)
+
+        wanted = self._cool(dt_s) if permitted else self._stand_by()
+        outputs = interlock.veto(wanted, self._warning_s)
+        state.flow = state.open_flow if outputs.valve_open else 0.0
+        return Step(outputs, self._status(readings, sensed, permitted))
+
+    def _advance_clock(self, t_s: float) -> float:
+        """A time that is no number, or runs backward, counts as none having passed."""
+        state = self._state
+        if not math.isfinite(t_s):
+            return 0.0
+        dt_s = 0.0 if state.t_s is None else max(t_s - state.t_s, 0.0)
+        state.t_s = t_s
+        state.since_review.elapsed_s += dt_s
+        state.since_review.flowed_s += state.flow * min(dt_s, _LONGEST_TICK_S)
+        return dt_s
+
+    def _cool(self, dt_s: float) -> Outputs:
+        state = self._state
+        tick_s = dt_s if 1e-3 < dt_s <= _LONGEST_TICK_S else TICK_S
+        valve_open = state.cooling.wants_flow(self._plant, tick_s, state.flow)
+        return Outputs(
+            valve_open,
+            valve_open or not state.cooling.leak.stuck_open,
+            state.ventilation.damper_fresh,
+            state.circulation.setting if self._has_fans else 0.0,
+        )
+
+    def _stand_by(self) -> Outputs:
+        state, senses = self._state, self._state.senses
+        state.cooling.rest()
+        doubtful = state.o2_check.deaf or state.cooling.leaking(self._plant)
+        measured_safe = breathable(senses.o2.fresh, senses.co2.fresh, senses.co2.fitted)
+        return Outputs(entry_safe=measured_safe and not doubtful)
+
+    def _status(self, readings: Readings, sensed: Sensed, permitted: bool) -> Status:
+        state, interlock, cooling = self._state, self._state.interlock, self._state.cooling
+        if permitted:
+            phase = State.HOLDING if cooling.holding else State.PULLDOWN
+        else:
+            phase = State.WARNING if interlock.stop_cause is None else State.STOPPED
+        alarms = state.alarms
+        if interlock.door_open or interlock.estop or readings.fan_fault:
+            switches = {
+                Condition.DOOR_OPEN: interlock.door_open,
+                Condition.ESTOP: interlock.estop,
+                Condition.FAN_FAULT: readings.fan_fault,
+            }
+            alarms = alarms.union(code.value for code, on in switches.items() if on)
+        return Status(
+            phase,
+            interlock.stop_cause,
+            alarms,
+            cooling.air_c,
+            cooling.source,
+            state.failed_probes,
+            sensed,
+            state.settings,
+            state.forecast,
+            state.learned,
+        )

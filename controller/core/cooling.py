@@ -1,0 +1,163 @@
+"""The temperature loop: from vetted probes to a wish for nitrogen."""
+
+from dataclasses import dataclass, field
+
+from controller.core.dosing import Dosing
+from controller.core.filters import Period
+from controller.core.leak_check import LeakCheck
+from controller.core.load import Load
+from controller.core.plant import Plant
+from controller.core.response import Response
+from controller.core.senses import Senses, mean_of
+from controller.core.status import AirSource, Sensed, Settings
+from controller.core.tracking import Tracking
+from controller.core.valve_probe import ValveProbe
+from controller.core.wall_offset import WallOffset
+from controller.core.window import Window
+
+_SETTLED_AFTER_S = 600.0
+_LEAN_K = 0.5
+
+
+@dataclass(slots=True)
+class Cooling:
+    window: Window
+    tracking: Tracking
+    dosing: Dosing
+    load: Load
+    wall: WallOffset
+    leak: LeakCheck = field(default_factory=LeakCheck)
+    valve_probe: ValveProbe = field(default_factory=ValveProbe)
+    source: AirSource = AirSource.NONE
+    air_c: float | None = None
+    wall_c: float | None = None
+    lean_k: float = 0.0
+    running_s: float = 0.0
+    """How long nitrogen has been allowed, and has arrived, without a break."""
+    holding: bool = False
+    holding_s: float = 0.0
+    warm_k_s: float = 0.0
+
+    @classmethod
+    def of(cls, plant: Plant, settings: Settings) -> "Cooling":
+        window = Window.of(settings, plant.config.cargo.injury_c)
+        return cls(
+            window,
+            Tracking(Response.assumed(plant)),
+            Dosing(window),
+            Load(cargo_c=settings.setpoint_c),
+            WallOffset(plant.guessed_duty(settings.setpoint_c, None)),
+        )
+
+    @property
+    def settled(self) -> bool:
+        return self.holding_s >= _SETTLED_AFTER_S
+
+    @property
+    def no_flow(self) -> bool:
+        return self.valve_probe.no_flow if self.air_c is None else self.tracking.flow.no_flow
+
+    def aim_at(self, window: Window) -> None:
+        self.window = window
+        if self.air_c is not None and self.air_c > window.high_c:
+            self.holding = False
+
+    def see(self, senses: Senses, sensed: Sensed, dt_s: float, flow: float) -> bool:
+        """Take in this tick's probes. True if the air is now seen by other means than before."""
+        probe_c = self.air_c = senses.air.vote(sensed.temps_c, self.lean_k)
+        source = AirSource.NONE if probe_c is None else AirSource.AIR
+        if senses.walls.voters:
+            self.wall_c = senses.walls.vote(sensed.temps_c, self.lean_k)
+            if probe_c is None and self.wall_c is not None:
+                probe_c, source = self.wall_c, AirSource.WALL
+                self.air_c = probe_c - self.wall.offset_k
+        changed = source is not self.source
+        if changed:
+            self._change_source(source)
+        if probe_c is not None and self.air_c is not None:
+            self.tracking.follow(dt_s, flow, probe_c, self.load.recent)
+            self.warm_k_s += (self.air_c - self.window.target_c) * dt_s
+        return changed
+
+    def _change_source(self, source: AirSource) -> None:
+        if source is AirSource.NONE:
+            self.load.rewind()
+        elif self.source is not AirSource.NONE:
+            self.tracking.survey_due = True
+        self.tracking.lose_sight()
+        self.leak.usual_c = None
+        self.source = source
+
+    def wants_flow(self, plant: Plant, dt_s: float, flow: float) -> bool:
+        tracking, air_c = self.tracking, self.air_c
+        if air_c is None or tracking.observer is None:
+            self.holding = True
+            return self.dosing.blind(plant, self.load, dt_s)
+        self.holding = self.holding or air_c <= self.window.high_c
+        error_k = air_c - self.window.target_c
+        if tracking.flow.no_flow:
+            return self.dosing.starved(self.load, error_k, dt_s)
+        probe_c = air_c if self.source is AirSource.AIR else air_c + self.wall.offset_k
+        wanted = self.dosing.by_sight(
+            plant, tracking, tracking.observer, probe_c, error_k, flow, dt_s
+        )
+        return not tracking.flow.pauses(wanted, probe_c, dt_s) and wanted
+
+    def rest(self) -> None:
+        self.holding = False
+        self.dosing.rest()
+
+    def review(self, plant: Plant, sensed: Sensed, period: Period, running: bool) -> None:
+        """`running`: nitrogen is allowed, and there is some in the tank."""
+        was_starved, was_leaking = self.no_flow, self.leak.stuck_open
+        in_hand = running and not was_starved and not self.leaking(plant)
+        self.running_s = self.running_s + period.elapsed_s if in_hand else 0.0
+        self.holding_s = self.holding_s + period.elapsed_s if in_hand and self.holding else 0.0
+        steady = in_hand and self.holding and self.air_c is not None
+        self.tracking.review(plant, period.elapsed_s, steady, self.load.recent)
+        self._watch_valve(plant, sensed, period)
+        if (self.no_flow and not was_starved) or (self.leak.stuck_open and not was_leaking):
+            self.load.rewind()
+        wall_k = self.wall.offset_k if self.source is AirSource.WALL else None
+        self.dosing.plan(plant, self.tracking, self.window, wall_k)
+
+    def leaking(self, plant: Plant) -> bool:
+        return self.leak.stuck_open and plant.config.pins.shutoff is None
+
+    def _watch_valve(self, plant: Plant, sensed: Sensed, period: Period) -> None:
+        target_c = self.window.target_c
+        self.valve_probe.judge(period, mean_of(sensed, plant.valve_probes), target_c)
+        if self.air_c is not None:
+            if self.leaking(plant) and self.air_c > target_c:
+                self.leak.stuck_open = False
+            self.leak.judge(period, self.air_c, target_c, self.holding)
+        self.leak.stuck_open |= self.valve_probe.stuck_open
+
+    def learn(
+        self, plant: Plant, sensed: Sensed, period: Period, flows: tuple[float, float]
+    ) -> None:
+        """`flows` bounds the valve's true flow over the unit file's."""
+        load, response, target_c = self.load, self.tracking.response, self.window.target_c
+        dt_s = period.elapsed_s
+        change = load.feed_forward(plant, target_c, mean_of(sensed, plant.ambient_probes), dt_s)
+        if observer := self.tracking.observer:
+            observer.rest_c += change * response.reach_k
+        mean_air_c = target_c + (self.warm_k_s / dt_s if dt_s else 0.0)
+        self.warm_k_s = 0.0
+        if self.running_s >= _SETTLED_AFTER_S and self.air_c is not None and dt_s > 0:
+            load.learn(period.duty + (mean_air_c - load.cargo_c) / response.reach_k, dt_s)
+        load.follow_cargo(plant, response, mean_air_c, dt_s)
+        if self.wall_c is not None:
+            self._learn_wall(self.wall_c, period)
+            self.wall.reckon(plant, target_c, load.ambient_c, flows)
+        # Of two probes that drift apart, believe the one that explains the change in load,
+        # unless the cargo can be chilled to harm.
+        colder = plant.config.cargo.injury_c is not None or load.recent > load.daily
+        self.lean_k = -_LEAN_K if colder else _LEAN_K
+
+    def _learn_wall(self, wall_c: float, period: Period) -> None:
+        if self.running_s > 0:
+            air_c = self.air_c if self.source is AirSource.AIR else None
+            self.wall.learn(
+                period.duty, None if air_c is None else wall_c - air_c, period.elapsed_s
+            )

@@ -1,0 +1,80 @@
+"""Hands the valve to the unit's strategy, or to the clock when the air gives no answer."""
+
+from dataclasses import dataclass, field
+
+from controller.core.load import Load
+from controller.core.observer import Observer
+from controller.core.plant import Plant
+from controller.core.strategies.adaptive import Adaptive
+from controller.core.strategies.interval import Interval
+from controller.core.strategies.open_loop import OpenLoop
+from controller.core.strategies.thermostat import Thermostat
+from controller.core.tracking import Tracking
+from controller.core.window import Window
+
+# While the box is surveyed, smaller doses leave room for their target to sway.
+_SURVEY_SWING, _SURVEY_SWAY = 0.45, 0.35
+# Wall probes give the air only roughly, so less of the band is spent on the swing.
+_WALL_SWING = 0.4
+_BLIND_SWING = 0.7
+_SHORTEST_BLIND_DOSE_S = 3.0
+# Without flow the valve is still tried, gently: flat out, it would overcool when flow came back.
+_STARVED_DUTY, _STARVED_DOSE_S, _LEAST_STARVED_DUTY = 1.5, 12.0, 0.05
+
+
+@dataclass(slots=True)
+class Dosing:
+    aim: Window
+    """The window that pulses keep to, in the terms of the probes in use."""
+    adaptive: Adaptive = field(default_factory=Adaptive)
+    interval: Interval = field(default_factory=Interval)
+    thermostat: Thermostat = field(default_factory=Thermostat)
+    open_loop: OpenLoop = field(default_factory=OpenLoop)
+
+    def plan(self, plant: Plant, tracking: Tracking, window: Window, wall_k: float | None) -> None:
+        """`wall_k` is how much warmer the probes read than the air, if they are wall probes."""
+        strategy = plant.config.control.strategy
+        if strategy == "interval":
+            window = Interval.metering(window, plant.config.cargo.injury_c)
+        elif strategy == "adaptive" and tracking.survey_due:
+            room_k = min(window.target_c - window.low_c, window.high_c - window.target_c)
+            sway = tracking.survey.sway if tracking.survey else 0.0
+            window = window.narrowed(_SURVEY_SWING, sway * _SURVEY_SWAY * room_k)
+        elif strategy == "adaptive" and wall_k is not None:
+            window = window.narrowed(_WALL_SWING)
+        self.aim = window if wall_k is None else window.narrowed(1.0, wall_k)
+        if tracking.observer is not None and self.adaptive.open_s is None:
+            self.adaptive.plan(tracking.response, tracking.observer, self.aim)
+
+    def by_sight(
+        self,
+        plant: Plant,
+        tracking: Tracking,
+        observer: Observer,
+        probe_c: float,
+        error_k: float,
+        flow: float,
+        dt_s: float,
+    ) -> bool:
+        """`error_k` is how far the air is above its target; `flow` is the last tick's."""
+        strategy = plant.config.control.strategy
+        if strategy == "thermostat":
+            return self.thermostat.wants_flow(probe_c, self.aim)
+        if strategy == "interval" and not self.interval.delivering(
+            plant, tracking.response, error_k, flow, dt_s
+        ):
+            self.adaptive.rest()
+            return False
+        return self.adaptive.wants_flow(tracking.response, observer, self.aim, dt_s)
+
+    def blind(self, plant: Plant, load: Load, dt_s: float) -> bool:
+        dose_s = max(_BLIND_SWING * self.adaptive.dose_s, _SHORTEST_BLIND_DOSE_S)
+        return self.open_loop.wants_flow(load.open_loop_duty(plant), dose_s, dt_s)
+
+    def starved(self, load: Load, error_k: float, dt_s: float) -> bool:
+        duty = min(max(_STARVED_DUTY * load.daily, _LEAST_STARVED_DUTY), 0.7)
+        return self.open_loop.wants_flow(duty, _STARVED_DOSE_S, dt_s) and error_k > 0
+
+    def rest(self) -> None:
+        self.adaptive.rest()
+        self.thermostat.on = False

@@ -1,0 +1,98 @@
+"""Judges by its effect whether nitrogen flows when the valve is opened."""
+
+import math
+from dataclasses import dataclass, field
+
+from controller.core.fitting import block_means, detrend, dot, minus
+from controller.core.response import Response
+from controller.core.trace import Trace
+
+EVERY_S = 100.0
+_SPAN_S = 300.0
+_RUN_IN_SHARE = 0.2
+_BLOCK_S = 3.0
+_LEAST_BLOCKS = 12
+_LEAST_GAIN = 0.3
+_LEAST_RIPPLE_K = 0.012
+_FAILURES_TO_ALARM = 3
+_PRECISE = 0.1
+_STIRRED_K = 0.08
+_FLAT_OUT_S = 160.0
+_PAUSE_S = 40.0
+_PROOF_LASTS_S = 240.0
+_FALLING_K = 0.05
+
+
+@dataclass(slots=True)
+class FlowCheck:
+    """Compares the probes' ripple with the one that the pulses should have made."""
+
+    trace: Trace = field(default_factory=Trace)
+    failures: int = 0
+    proved_ago_s: float | None = None
+    stirred: bool = False
+    """The valve has lately done enough to move a live probe."""
+    flat_out_s: float = 0.0
+    flat_out_from_c: float = 0.0
+    pause_left_s: float = 0.0
+
+    @property
+    def no_flow(self) -> bool:
+        return self.failures >= _FAILURES_TO_ALARM
+
+    @property
+    def proved(self) -> bool:
+        return self.proved_ago_s is not None and self.proved_ago_s < _PROOF_LASTS_S
+
+    def judge(self, response: Response, dt_s: float) -> float | None:
+        """The ripple seen over the ripple expected, where that is known well."""
+        if self.proved_ago_s is not None:
+            self.proved_ago_s += dt_s
+        measured = self._measure(response)
+        if measured is None:
+            return None
+        gain, error, ripple_k = measured
+        if gain - 2 * error > _LEAST_GAIN:
+            self.failures, self.proved_ago_s = 0, 0.0
+            return gain if error < _PRECISE * gain else None
+        if gain + 2 * error < _LEAST_GAIN and ripple_k > _LEAST_RIPPLE_K:
+            self.failures += 1
+        return None
+
+    def _measure(self, response: Response) -> tuple[float, float, float] | None:
+        trace = self.trace
+        trace.keep_last(_SPAN_S)
+        if trace.span_s < _SPAN_S / 2:
+            return None
+        run_in = int(len(trace.flows) * _RUN_IN_SHARE)
+        block = max(round(_BLOCK_S / trace.sample_s), 1)
+        expected_k = block_means(
+            response.probe_trace_k(trace.flows, trace.sample_s)[run_in:], block
+        )
+        if len(expected_k) < _LEAST_BLOCKS:
+            return None
+        self.stirred = max(expected_k) - min(expected_k) > _STIRRED_K
+        ripple_k = detrend(expected_k, 2)
+        power = dot(ripple_k, ripple_k)
+        if power < 1e-6:
+            return None
+        seen_k = detrend(block_means(trace.probes_c[run_in:], block), 2)
+        gain = dot(ripple_k, seen_k) / power
+        misfit_k = minus(seen_k, ripple_k, gain)
+        # Doubled, because neighbouring samples do not err independently.
+        error = 2 * math.sqrt(dot(misfit_k, misfit_k) / len(misfit_k) / power)
+        return gain, error, math.sqrt(power / len(ripple_k))
+
+    def pauses(self, wanted: bool, probe_c: float, dt_s: float) -> bool:
+        """A valve that never shuts makes no ripple, so one that gets nowhere takes a break."""
+        if self.pause_left_s > 0:
+            self.pause_left_s -= dt_s
+        elif not wanted:
+            self.flat_out_s, self.flat_out_from_c = 0.0, probe_c
+        else:
+            self.flat_out_s += dt_s
+            if self.flat_out_s >= _FLAT_OUT_S:
+                if not self.proved and probe_c > self.flat_out_from_c - _FALLING_K:
+                    self.pause_left_s = _PAUSE_S
+                self.flat_out_s, self.flat_out_from_c = 0.0, probe_c
+        return self.pause_left_s > 0

@@ -1,0 +1,59 @@
+"""Estimates the air itself, ahead of the lagging probes, and the load on it."""
+
+from dataclasses import dataclass
+
+from controller.core.response import Response
+
+_CALM_S = 100.0
+_ALERT_S = 30.0
+_SURPRISE_K = 0.3
+_CALMING_S = 300.0
+_MOST_DUTY = 1.2
+
+
+@dataclass(slots=True)
+class Observer:
+    """Runs the `Response` beside the box, and corrects it by what the probes show."""
+
+    air_c: float
+    probe_c: float
+    rest_c: float
+    """Where the air would settle with the valve shut."""
+    feed: float = 0.0
+    alertness: float = 1.0
+    """1 just after a surprise, fading to 0. It quickens the correction."""
+
+    @classmethod
+    def at_rest(cls, response: Response, air_c: float, duty: float) -> "Observer":
+        return cls(air_c, air_c, air_c + duty * response.reach_k)
+
+    def duty(self, response: Response, target_c: float) -> float:
+        """What it takes to hold the air at the target."""
+        return (self.rest_c - target_c) / response.reach_k
+
+    def follow(self, response: Response, dt_s: float, flow: float, probe_c: float) -> None:
+        feed_share, mean_share, air_share, probe_share = response.shares(dt_s)
+        fed = self.feed + mean_share * (flow - self.feed)
+        rise_k = air_share * (self.rest_c - response.reach_k * fed - self.air_c)
+        self.feed += feed_share * (flow - self.feed)
+        self.probe_c += probe_share * (self.air_c + rise_k / 2 - self.probe_c)
+        self.air_c += rise_k
+        self._correct(response, dt_s, probe_c - self.probe_c)
+
+    def _correct(self, response: Response, dt_s: float, error_k: float) -> None:
+        """Gains by pole placement: no error outlasts the chosen time constant."""
+        if abs(error_k) > _SURPRISE_K:
+            self.alertness = 1.0
+        elif self.alertness > 0:
+            self.alertness = max(self.alertness - dt_s / _CALMING_S, 0.0)
+        pole = 1 / max(_CALM_S + self.alertness * (_ALERT_S - _CALM_S), 5 * dt_s)
+        air, probe = 1 / response.settle_s, 1 / response.probe_s
+        air_pole, probe_pole = max(air, pole), max(probe, pole)
+        to_probe = air_pole + probe_pole + pole - air - probe
+        pairs = air_pole * probe_pole + pole * (air_pole + probe_pole)
+        nudge_k_s = error_k * dt_s
+        self.probe_c += nudge_k_s * to_probe
+        self.air_c += nudge_k_s * (pairs - air * (probe + to_probe)) / probe
+        self.rest_c += nudge_k_s * air_pole * probe_pole * pole / (air * probe)
+        # A load beyond the valve's reach is no news to act on, only something to unlearn.
+        self.rest_c = min(self.rest_c, self.air_c + _MOST_DUTY * response.reach_k)

@@ -1,0 +1,71 @@
+"""What the unit file lets the core assume about its box."""
+
+from dataclasses import dataclass
+
+from controller.config import UnitConfig
+from thermal import delivery, endurance, nitrogen
+from thermal.cargo import Cargo
+from thermal.walls import Box
+from thermal.weather import Outside
+
+TOLERANCE = 0.35
+"""How far a real box's wall K and valve flow may be from its unit file's."""
+_VOLUME_20FT_M3 = 32.3
+_UNKNOWN_AMBIENT_C = 30.0
+
+
+@dataclass(frozen=True, slots=True)
+class Plant:
+    """A *duty* is a cooling power as a share of the open valve's, at the working pressure."""
+
+    config: UnitConfig
+    box: Box
+    cargo: Cargo
+    charge_kg: float
+    wall_w_k: float
+    valve_probes: list[str]
+    ambient_probes: list[str]
+    cargo_probes: list[str]
+
+    @classmethod
+    def of(cls, config: UnitConfig) -> "Plant":
+        box = config.box
+        wall_w_k = box.k_w_m2k(Outside(0.0).wind_m_s) * box.area_m2
+        return cls(
+            config,
+            box,
+            config.load,
+            config.charge_kg,
+            wall_w_k,
+            config.probes_with("valve"),
+            config.probes_with("ambient"),
+            config.probes_with("cargo"),
+        )
+
+    @property
+    def size(self) -> float:
+        """Volume, in 20 ft boxes."""
+        return self.box.volume_m3 / _VOLUME_20FT_M3
+
+    @property
+    def flow_kg_h(self) -> float:
+        return self.config.tank.valve_flow_kg_h
+
+    @property
+    def boil_off_kg_h(self) -> float:
+        return endurance.boil_off_kg_h(self.charge_kg, self.config.tank.boil_off_pct_day)
+
+    def cooling_kj_kg(self, air_c: float) -> float:
+        return nitrogen.cooling_kj_kg(air_c, self.config.tank.pressure_bar)
+
+    def valve_w(self, air_c: float) -> float:
+        return delivery.cooling_w(self.flow_kg_h, self.cooling_kj_kg(air_c))
+
+    def heat_w(self, air_c: float, ambient_c: float) -> float:
+        return self.wall_w_k * (ambient_c - air_c) + self.cargo.respiration_w(air_c)
+
+    def guessed_duty(self, air_c: float, ambient_c: float | None) -> float:
+        """The load to assume until one has been learned."""
+        if ambient_c is None:
+            ambient_c = min(_UNKNOWN_AMBIENT_C, self.config.control.design_ambient_c)
+        return max(self.heat_w(air_c, ambient_c), 0.0) / self.valve_w(air_c)

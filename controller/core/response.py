@@ -1,0 +1,86 @@
+"""How the air, and the probes in it, answer the valve: three first-order lags in a row."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from controller.core.plant import TOLERANCE, Plant
+from thermal.interpolation import clamp
+
+LONGEST_DOSE_S = 120.0
+# Gas and fittings of a 20 ft box, from the lightest to the heaviest.
+_LIGHT_J_K, _HEAVY_J_K = 70e3, 220e3
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    reach_k: float
+    """How far the air would sink under the cargo with the valve held open."""
+    settle_s: float
+    probe_s: float
+    feed_s: float
+
+    @property
+    def pull_k_s(self) -> float:
+        """How fast the open valve first cools the air."""
+        return self.reach_k / self.settle_s
+
+    @classmethod
+    def assumed(cls, plant: Plant) -> "Response":
+        """A box on the quick side, so that the first doses are too small rather than too large."""
+        return cls._of(plant, 1.3 * _LIGHT_J_K, settle_s=140.0, probe_s=30.0)
+
+    @classmethod
+    def dullest(cls, plant: Plant) -> "Response":
+        """The least that nitrogen shows on the probes of any sound box."""
+        return cls._of(plant, _HEAVY_J_K / (1 - TOLERANCE), settle_s=150.0, probe_s=60.0)
+
+    @classmethod
+    def _of(cls, plant: Plant, capacity_j_k: float, settle_s: float, probe_s: float) -> "Response":
+        pull_k_s = plant.valve_w(plant.config.cargo.setpoint_c) / (capacity_j_k * plant.size)
+        return cls(pull_k_s * settle_s, settle_s, probe_s, feed_s=2.5)
+
+    def shares(self, dt_s: float) -> tuple[float, float, float, float]:
+        """How much of the way each lag moves in a step: feed, feed on average, air, probe."""
+        feed = -math.expm1(-dt_s / self.feed_s)
+        return (
+            feed,
+            1 - feed * self.feed_s / dt_s,
+            -math.expm1(-dt_s / self.settle_s),
+            -math.expm1(-dt_s / self.probe_s),
+        )
+
+    def probe_trace_k(self, flows: Sequence[float], dt_s: float) -> list[float]:
+        """What these valve steps do to a probe that starts at rest on their early mean."""
+        feed_share, mean_share, air_share, probe_share = self.shares(dt_s)
+        early = flows[: len(flows) // 3 + 1]
+        feed = air = probe = sum(early) / len(early)
+        reach_k, trace_k = self.reach_k, []
+        for flow in flows:
+            rise = air_share * (feed + mean_share * (flow - feed) - air)
+            feed += feed_share * (flow - feed)
+            probe += probe_share * (air + rise / 2 - probe)
+            air += rise
+            trace_k.append(-reach_k * probe)
+        return trace_k
+
+    def largest_dose_s(self, duty: float, dip_k: float, rise_k: float) -> float:
+        """The longest pulse whose steady rhythm keeps the air within these of its mean."""
+        duty = clamp(duty, 0.001, 0.98)
+        short_s, long_s = 0.0, LONGEST_DOSE_S
+        for _ in range(10):
+            dose_s = (short_s + long_s) / 2
+            period_s = dose_s / duty
+            fits = (
+                self._peak_k(dose_s, period_s) <= dip_k
+                and self._peak_k(period_s - dose_s, period_s) <= rise_k
+            )
+            short_s, long_s = (dose_s, long_s) if fits else (short_s, dose_s)
+        return short_s
+
+    def _peak_k(self, on_s: float, period_s: float) -> float:
+        """How far a square wave carries the air from its mean. The peak trails the edge."""
+        air = math.expm1(-on_s / self.settle_s) / math.expm1(-period_s / self.settle_s)
+        feed = math.expm1(-on_s / self.feed_s) / math.expm1(-period_s / self.feed_s)
+        trail_s = math.log(feed / air) / (1 / self.feed_s - 1 / self.settle_s)
+        return self.reach_k * (air * math.exp(-trail_s / self.settle_s) - on_s / period_s)

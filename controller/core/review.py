@@ -1,0 +1,85 @@
+"""The core's slower work: supervision every few seconds, and learning every minute."""
+
+from dataclasses import replace
+
+from controller.core import conditions, forecast
+from controller.core.filters import Period
+from controller.core.inventory import Weighings
+from controller.core.plant import Plant
+from controller.core.senses import mean_of
+from controller.core.state import CoreState
+from controller.core.status import Condition, Sensed
+from thermal import nitrogen
+from thermal.units import SECONDS_PER_HOUR
+
+REVIEW_S = 5.0
+_LESSON_S = 60.0
+# Outside these the transducer is more likely wrong than the flow so far off.
+_BELIEVED_FLOWS = (0.6, 1.6)
+
+
+def review(plant: Plant, state: CoreState, sensed: Sensed, permitted: bool) -> None:
+    period, cooling, senses = state.since_review.take(), state.cooling, state.senses
+    empty = Condition.TANK_EMPTY in state.alarms
+    for group in (senses.air, senses.walls):
+        if group.voters:
+            stirred = cooling.tracking.flow.stirred
+            group.judge(sensed.temps_c, period.elapsed_s, cooling.settled, stirred)
+    state.failed_probes = senses.failed_probes
+    state.since_lesson.elapsed_s += period.elapsed_s
+    if not cooling.no_flow:
+        state.since_lesson.flowed_s += period.flowed_s
+    if state.stale or state.since_lesson.elapsed_s >= _LESSON_S:
+        _learn(plant, state, sensed, empty)
+    cooling.review(plant, sensed, period, permitted and not empty)
+    if state.interlock.door_open:
+        state.ventilation.air_out()
+        cooling.tracking.survey_due = True  # the load may have been changed
+    state.alarms = conditions.judge(plant, state, sensed, period.elapsed_s)
+    state.stale = empty != (Condition.TANK_EMPTY in state.alarms)
+
+
+def _learn(plant: Plant, state: CoreState, sensed: Sensed, empty: bool) -> None:
+    period, cooling, inventory = state.since_lesson.take(), state.cooling, state.inventory
+    proved = cooling.tracking.flow.proved
+    state.open_flow = _open_flow(plant, sensed.tank_bar)
+    drawn = Period() if empty and not proved else _with_leak(plant, state, period)
+    inventory.advance(plant, drawn, state.weighings, proved)
+    state.weighings = Weighings()
+    cooling.learn(plant, sensed, period, inventory.flows)
+    probed_c = mean_of(sensed, plant.cargo_probes)
+    state.cargo_c = cooling.load.cargo_c if probed_c is None else probed_c
+    _tend_air(plant, state, sensed, period)
+    if state.eta_s is not None:
+        state.eta_s = max(state.eta_s - period.elapsed_s, 0.0)
+    eta_h = None if state.eta_s is None else state.eta_s / SECONDS_PER_HOUR
+    state.forecast = forecast.forecast(plant, cooling, inventory, state.cargo_c, empty, eta_h)
+    state.learned = forecast.learned(plant, cooling, inventory)
+    state.overloaded = conditions.overloaded(plant, state)
+
+
+def _open_flow(plant: Plant, tank_bar: float | None) -> float:
+    flow = (
+        1.0 if tank_bar is None else nitrogen.flow_ratio(tank_bar, plant.config.tank.pressure_bar)
+    )
+    return min(flow, _BELIEVED_FLOWS[1]) if flow >= _BELIEVED_FLOWS[0] else 1.0
+
+
+def _with_leak(plant: Plant, state: CoreState, period: Period) -> Period:
+    """A valve that is stuck open drains the tank all the time."""
+    leaking = state.cooling.leaking(plant)
+    return Period(period.elapsed_s, period.elapsed_s * state.open_flow) if leaking else period
+
+
+def _tend_air(plant: Plant, state: CoreState, sensed: Sensed, period: Period) -> None:
+    config, ventilation = plant.config, state.ventilation
+    shown = period if state.cooling.tracking.flow.proved else Period(period.elapsed_s)
+    door_open = state.interlock.door_open
+    state.o2_check.judge(plant, shown, sensed.o2_pct, ventilation.damper_fresh, door_open)
+    if config.cargo.o2_min_pct is not None or config.cargo.co2_max_pct is not None:
+        believed = replace(sensed, o2_pct=None) if state.o2_check.deaf else sensed
+        ventilation.review(plant, believed, period, state.inventory.flows[0], state.cargo_c)
+    if config.fans and state.interlock.stop_cause is None:
+        trusted = [name for name in state.senses.air.voters if name not in state.failed_probes]
+        air_c = [c for name in trusted if (c := sensed.temps_c[name]) is not None]
+        state.circulation.review(plant, air_c, state.learned.heat_w, period.elapsed_s)

@@ -1,0 +1,1 @@
+"""The dosing laws. Each only proposes: `safety` has the last word."""

@@ -1,0 +1,35 @@
+"""The temperatures that a strategy may use."""
+
+from dataclasses import dataclass
+
+from controller.core.status import Mode, Settings
+
+_ECONOMY_SHARE = 0.45
+# Probes read up to this far off, so a limit that harms the cargo is given this much room.
+_INJURY_MARGIN_K = 0.1
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    low_c: float
+    target_c: float
+    """The mean to hold."""
+    high_c: float
+
+    @classmethod
+    def of(cls, settings: Settings, injury_c: float | None) -> "Window":
+        setpoint_c, band_k = settings.setpoint_c, settings.band_k
+        low_c, high_c = setpoint_c - band_k, setpoint_c + band_k
+        target_c = setpoint_c + _ECONOMY_SHARE * band_k * (settings.mode is Mode.ECONOMY)
+        if injury_c is not None:
+            low_c = max(low_c, injury_c + _INJURY_MARGIN_K)
+            target_c = max(target_c, low_c + (high_c - low_c) / 3)
+        return cls(low_c, target_c, high_c)
+
+    def narrowed(self, share: float, shift_k: float = 0.0) -> "Window":
+        target_c = self.target_c + shift_k
+        return Window(
+            target_c - share * (self.target_c - self.low_c),
+            target_c,
+            target_c + share * (self.high_c - self.target_c),
+        )

@@ -1,0 +1,1 @@
+"""The controller in closed loop with a simulated container."""
