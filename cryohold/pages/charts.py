@@ -1,17 +1,19 @@
 """Line charts, as the figures that plotly's script draws."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
-from itertools import groupby
+from itertools import cycle, groupby
 from typing import Any, Literal
+
+Style = Literal["solid", "steps", "faint", "limit"]
 
 MAX_BUCKETS = 1500
 _COLOURS = ("#0b5fa5", "#d1600a", "#5b3f9e", "#00857c", "#a3195b", "#6b6b6b")
-_STYLES: dict[str, dict[str, Any]] = {
+_STYLES: dict[Style, dict[str, Any]] = {
     "solid": {"width": 1.5},
     "steps": {"width": 1.5, "shape": "hv"},
-    "faint": {"width": 0.7},
+    "faint": {"width": 0.7, "color": "#a9b8c8"},
     "limit": {"width": 1, "shape": "hv", "dash": "dash", "color": "#2e7d32"},
 }
 
@@ -23,7 +25,7 @@ class Line:
     """Ascending."""
     ys: Sequence[float | None]
     """None breaks the line."""
-    style: Literal["solid", "steps", "faint", "limit"] = "solid"
+    style: Style = "solid"
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,12 +40,13 @@ class Chart:
 
 def figure(chart: Chart) -> dict[str, Any]:
     x_axis = {"title": {"text": _plain(chart.x_label)}, "type": "date" if chart.dated else "linear"}
+    colours = cycle(_COLOURS)
+    traces = [_trace(line, 1000 if chart.dated else 1, colours) for line in chart.lines]
     return {
-        "data": [_trace(line, 1000 if chart.dated else 1) for line in chart.lines],
+        "data": traces,
         "layout": {
             "xaxis": x_axis | {"zeroline": False},
             "yaxis": {"title": {"text": _plain(chart.y_label)}, "zeroline": False},
-            "colorway": _COLOURS,
             "showlegend": True,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "margin": {"l": 60, "r": 10, "t": 30, "b": 55},
@@ -66,12 +69,12 @@ def thinned(ys: Sequence[float | None], buckets: int = MAX_BUCKETS) -> list[int]
     return sorted(kept)
 
 
-def _trace(line: Line, x_scale: float) -> dict[str, Any]:
-    kept = thinned(line.ys)
+def _trace(line: Line, x_scale: float, colours: Iterator[str]) -> dict[str, Any]:
+    kept, style = thinned(line.ys), _STYLES[line.style]
     return {
         "name": _plain(line.name),
         "mode": "lines" if len(kept) > 1 else "markers",
-        "line": _STYLES[line.style],
+        "line": style if "color" in style else style | {"color": next(colours)},
         "x": [round(line.xs[index] * x_scale, 5) for index in kept],
         "y": [y if (y := line.ys[index]) is None else round(y, 3) for index in kept],
     }

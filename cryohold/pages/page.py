@@ -42,9 +42,11 @@ def render(page: Page) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return pages.get_template("page.html").render(
+    html = pages.get_template("page.html").render(
         page=page,
         parts=[(type(part).__name__, part) for part in page.parts],
         figure=figure,
         plotly=files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8"),
     )
+    # JSON and file names can carry half of a surrogate pair, which no file can hold.
+    return html.encode(errors="replace").decode()
