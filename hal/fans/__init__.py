@@ -1,0 +1,5 @@
+"""EC fans on Modbus RTU and TCP."""
+
+from hal.fans.fans import Fans
+
+__all__ = ["Fans"]

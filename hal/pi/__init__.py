@@ -1,0 +1,1 @@
+"""The Hardware protocol on a Raspberry Pi."""

@@ -1,0 +1,108 @@
+"""The Pi's GPIO controller and buses."""
+
+import contextlib
+import functools
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from gpiozero import Factory, GPIOZeroError
+
+_HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
+_CHIP_NUMBERS = range(32)
+_CHIP_SELECTS_OF_KERNEL = (7, 8)
+
+
+class HardwareError(Exception):
+    """The Pi or one of its lines cannot be had. The message says what to do."""
+
+
+@dataclass(frozen=True, slots=True)
+class Board:
+    """What the drivers stand on, real or emulated."""
+
+    pins: Factory
+    spi: Callable[[], Any]
+    """Gives a locked `busio.SPI`, or raises OSError."""
+    i2c: Callable[[], Any]
+    """Gives a locked `busio.I2C`, or raises OSError."""
+
+
+def open_board() -> Board:
+    """The buses open at first use, so that a missing one costs readings and not the valve."""
+    return Board(
+        _header_pins(),
+        functools.cache(functools.partial(_open_bus, "SPI")),
+        functools.cache(functools.partial(_open_bus, "I2C")),
+    )
+
+
+@contextlib.contextmanager
+def claiming(pin: int) -> Iterator[None]:
+    """Words the failure to claim a line. lgpio's errors share no base class with gpiozero's."""
+    try:
+        yield
+    except Exception as error:
+        mend = "is the daemon running?"
+        if pin in _CHIP_SELECTS_OF_KERNEL:
+            mend = "the kernel holds it unless config.txt has dtoverlay=spi0-0cs"
+        raise HardwareError(f"GPIO {pin} cannot be claimed ({error}): {mend}") from error
+
+
+def _header_pins() -> Factory:
+    """Built by name: gpiozero's default falls back to another library with only a warning."""
+    lgpio = _import_lgpio()
+    from gpiozero.pins.lgpio import LGPIOFactory, LGPIOPin
+
+    class PulledDownOnRelease(LGPIOPin):  # type: ignore[misc]
+        def close(self) -> None:
+            """gpiozero would leave the line floating."""
+            if self.function == "output":
+                self.input_with_pull("down")
+
+    try:
+        factory = LGPIOFactory(chip=_header_chip(lgpio))
+        factory.board_info  # noqa: B018 (read now, to fail now on a board that gpiozero does not know)
+    except (GPIOZeroError, OSError) as error:
+        raise HardwareError(f"this board is not a Raspberry Pi: {error}") from error
+    factory.pin_class = PulledDownOnRelease
+    return factory
+
+
+def _import_lgpio() -> Any:
+    """The import makes a FIFO in the working directory, and needs no name for it afterwards."""
+    try:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            import lgpio
+    except ImportError as error:
+        raise HardwareError("lgpio is missing: install Cryohold with its [pi] extra") from error
+    except OSError as error:
+        raise HardwareError(f"lgpio cannot start: {error}") from error
+    return lgpio
+
+
+def _header_chip(lgpio: Any) -> int:
+    """Found by label, because the number differs between models and between kernels."""
+    for number in _CHIP_NUMBERS:
+        with contextlib.suppress(lgpio.error):
+            handle = lgpio.gpiochip_open(number)
+            *_, label = lgpio.gpio_get_chip_info(handle)
+            lgpio.gpiochip_close(handle)
+            if label in _HEADER_LABELS:
+                return number
+    raise HardwareError(
+        "no Raspberry Pi GPIO controller can be opened: "
+        "this is not a Pi, or this user is not in the gpio group"
+    )
+
+
+def _open_bus(name: str) -> Any:
+    try:
+        import board
+
+        bus = getattr(board, name)()
+    except (AttributeError, ImportError, OSError, RuntimeError, ValueError) as error:
+        raise OSError(f"{name} cannot be opened; is it on in config.txt? ({error})") from error
+    bus.try_lock()
+    return bus

@@ -1,0 +1,162 @@
+"""The Pi's drivers, put together behind the Hardware protocol."""
+
+import contextlib
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from gpiozero import DigitalInputDevice, OutputDevice
+
+from hal.fans import Fans
+from hal.pi.analog import AnalogReader
+from hal.pi.board import Board, claiming
+from hal.pi.damper import DamperDrive
+from hal.pi.interlock import DEBOUNCE_S, LEASED, Interlock
+from hal.pi.probes import ProbeReader
+from hal.poller import Poller, Reader, Sample
+from hal.protocol import TICK_S, Outputs, Readings
+from hal.wiring import Wiring
+
+EXPIRY_S = 5.0
+_REFRESH_LIMIT_S = 3.0
+_CLOSE_LIMIT_S = 1.0
+
+
+class PiHardware:
+    """Takes over the board, and expects wiring with no mistakes and nothing missing."""
+
+    def __init__(
+        self, wiring: Wiring, board: Board, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._board = board
+        self._clock = clock
+        self._gpios = wiring.gpios
+        self._close_once = threading.Lock()
+        self._held = contextlib.ExitStack()
+        self._held.callback(board.pins.close)
+        try:
+            self._claim_lines(wiring)
+            self._start_readers(wiring)
+        except BaseException:
+            self._held.close()
+            raise
+
+    def read(self) -> Readings:
+        sensors = _values(self._sensors.samples())
+        fans = self._fans.samples()
+        return Readings(
+            t_s=self._clock(),
+            temps_c=_values(self._probes.samples()),
+            tank_bar=sensors.get("pressure"),
+            tank_kg=sensors.get("scale"),
+            o2_pct=sensors.get("o2"),
+            co2_pct=sensors.get("co2"),
+            door_closed=not self._interlock.door.report(),
+            estop=self._interlock.estop.report(),
+            fan_rpm=_values(fans),
+            fan_fault=any(sample.problem for sample in fans.values()),
+        )
+
+    def write(self, outputs: Outputs) -> None:
+        """Does nothing once `close` has begun, which another thread may call at any moment."""
+        try:
+            if not self._close_once.locked():
+                self._drive(outputs)
+        except Exception:
+            if not self._close_once.locked():
+                raise
+
+    def _drive(self, outputs: Outputs) -> None:
+        self._interlock.write(outputs)
+        if self._damper:
+            self._damper.write(_share(outputs.damper_fresh), outputs.valve_open, self._clock())
+        if self._heartbeat:
+            self._heartbeat.toggle()
+        self._fans.ask(_share(outputs.fan_speed))
+
+    def close(self) -> None:
+        if self._close_once.acquire(blocking=False):
+            self._interlock.close()
+            self._held.close()
+
+    def refresh(self, fans: bool = True) -> None:
+        """Waits, briefly, until the devices have been read anew. Not for the control loop."""
+        pollers = [self._probes, self._sensors, *(self._fans.pollers if fans else [])]
+        _sweep(pollers, _REFRESH_LIMIT_S)
+
+    def problems(self) -> dict[str, str]:
+        """Why a device gives no good reading, by its table in the unit file."""
+        groups = {"probes": self._probes, "sensors": self._sensors}
+        samples = {table: poller.samples() for table, poller in groups.items()}
+        samples["fans"] = self._fans.samples()
+        return {
+            f"{table}.{name}": sample.problem
+            for table, group in samples.items()
+            for name, sample in group.items()
+            if sample.problem
+        }
+
+    def _claim_lines(self, wiring: Wiring) -> None:
+        """The valves first: a process that was killed may have left them open."""
+        fitted = [name for name in LEASED if f"pins.{name}" in self._gpios]
+        leased = {name: self._output(f"pins.{name}") for name in fitted}
+        self._interlock = Interlock(leased, self._contact("pins.door"), self._contact("pins.estop"))
+        self._held.callback(self._interlock.close)
+        self._heartbeat = None if wiring.pins.heartbeat is None else self._output("pins.heartbeat")
+        self._damper = None
+        if wiring.pins.damper is not None:
+            with claiming(wiring.pins.damper):
+                self._damper = DamperDrive(wiring.damper, wiring.pins.damper, self._board.pins)
+            self._held.callback(self._damper.close)
+
+    def _start_readers(self, wiring: Wiring) -> None:
+        board, sensors = self._board, wiring.sensors.fitted
+        selects = {name: self._output(f"probes.{name}.cs_pin", high=True) for name in wiring.probes}
+        probe_reader = partial(ProbeReader, wiring.probes, selects, board.spi)
+        self._probes = self._poll("probe", wiring.probes, probe_reader)
+        self._sensors = self._poll("sensor", sensors, partial(AnalogReader, sensors, board.i2c))
+        self._fans = Fans(wiring.fans)
+        self._held.callback(self._stop_fans)
+
+    def _stop_fans(self) -> None:
+        self._fans.ask(0.0)
+        _sweep(self._fans.pollers, _CLOSE_LIMIT_S)
+        for poller in self._fans.pollers:
+            poller.close()
+
+    def _poll(self, kind: str, names: Iterable[str], new_reader: Callable[[], Reader]) -> Poller:
+        poller = Poller(kind, names, new_reader, period_s=TICK_S, expiry_s=EXPIRY_S)
+        self._held.callback(poller.join, _CLOSE_LIMIT_S)
+        self._held.callback(poller.close)
+        return poller
+
+    def _output(self, key: str, high: bool = False) -> OutputDevice:
+        """Always active-high: gpiozero claims a line low, so an active-low relay would blip."""
+        with claiming(pin := self._gpios[key]):
+            line = OutputDevice(pin, initial_value=high, pin_factory=self._board.pins)
+        self._held.callback(line.close)
+        return line
+
+    def _contact(self, key: str) -> DigitalInputDevice:
+        with claiming(pin := self._gpios[key]):
+            line = DigitalInputDevice(
+                pin, pull_up=True, bounce_time=DEBOUNCE_S, pin_factory=self._board.pins
+            )
+        self._held.callback(line.close)
+        return line
+
+
+def _sweep(pollers: Iterable[Poller], limit_s: float) -> None:
+    deadline_s = time.monotonic() + limit_s
+    for done in [poller.request_sweep() for poller in pollers]:
+        done.wait(max(0.0, deadline_s - time.monotonic()))
+
+
+def _values(samples: dict[str, Sample]) -> dict[str, float | None]:
+    return {name: sample.value for name, sample in samples.items()}
+
+
+def _share(value: float) -> float:
+    return max(0.0, min(1.0, value)) if math.isfinite(value) else 0.0

@@ -1,0 +1,138 @@
+"""Keeps the valves shut when the door, the stop button or a silent control loop says so.
+
+No lock is taken anywhere here: a thread that hung while holding one would keep a valve open.
+Instead, whoever forbids the valves first says so and then switches them off, and whoever
+switches them on looks again afterwards.
+"""
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+
+from gpiozero import DigitalInputDevice, OutputDevice
+
+from hal.protocol import LEASE_S, Outputs
+
+DEBOUNCE_S = 0.01
+"""A coil's spike on a long wire is shorter, and must not end a voyage's cooling."""
+_WATCH_S = 0.05
+_LAPSE_S = LEASE_S - 4 * _WATCH_S
+
+VALVES = ("valve", "shutoff")
+LEASED = (*VALVES, "entry_lamp", "sounder")
+
+
+class Contact:
+    """A normally closed loop to ground: open if the switch is worked or a wire is broken."""
+
+    def __init__(self, line: DigitalInputDevice, on_open: Callable[[], None]) -> None:
+        self._line = line
+        self._on_open = on_open
+        self._openings = 0
+        self._reported = 0
+        self._open = False
+        line.when_deactivated = self._opened
+        self.watch()
+
+    @property
+    def unreported(self) -> bool:
+        return self._open or self._openings != self._reported
+
+    def report(self) -> bool:
+        """Whether it has been open at any moment since the last report."""
+        openings = self._openings
+        if self._open and self._closed():
+            self._open = False
+        was_open = self._open or openings != self._reported
+        self._reported = openings
+        return was_open
+
+    def watch(self) -> None:
+        """Backs up the edge events, which stop for good if lgpio's thread dies."""
+        if not self._closed():
+            if not self._open:
+                time.sleep(DEBOUNCE_S)
+            if not self._closed():
+                self._opened()
+
+    def _opened(self) -> None:
+        self._open = True
+        self._openings += 1
+        self._on_open()
+
+    def _closed(self) -> bool:
+        try:
+            return bool(self._line.is_active)
+        except Exception:
+            return False
+
+
+class Interlock:
+    """Owns the outputs that may be on only while the control loop keeps asking for them."""
+
+    def __init__(
+        self,
+        lines: Mapping[str, OutputDevice],
+        door: DigitalInputDevice,
+        estop: DigitalInputDevice,
+    ) -> None:
+        self._lines = lines
+        self._tripped = False
+        self._closing = threading.Event()
+        self._lapses_s: float | None = None
+        self.door = Contact(door, self._trip)
+        self.estop = Contact(estop, self._trip)
+        self._watcher = threading.Thread(target=self._watch, name="interlock", daemon=True)
+        self._watcher.start()
+
+    def write(self, outputs: Outputs) -> None:
+        """After a trip the valves stay shut until the loop has heard of it and let go of both."""
+        self._lapses_s = time.monotonic() + _LAPSE_S
+        if not (outputs.valve_open or outputs.shutoff_open):
+            self._tripped = False
+        self._set("shutoff", outputs.shutoff_open and self._may_flow())
+        self._set("valve", outputs.valve_open and self._may_flow())
+        self._set("sounder", outputs.sounder and self._leased())
+        self._set("entry_lamp", outputs.entry_safe and self._leased())
+        self._enforce()
+
+    def close(self) -> None:
+        self._closing.set()
+        self._switch_off(LEASED)
+        self._watcher.join(LEASE_S)
+
+    def _leased(self) -> bool:
+        lapses_s = self._lapses_s
+        return lapses_s is not None and time.monotonic() < lapses_s and not self._closing.is_set()
+
+    def _may_flow(self) -> bool:
+        if self.door.unreported or self.estop.unreported:
+            self._tripped = True
+        return self._leased() and not self._tripped
+
+    def _enforce(self) -> None:
+        if not self._leased():
+            self._switch_off(LEASED)
+        elif not self._may_flow():
+            self._switch_off(VALVES)
+
+    def _trip(self) -> None:
+        self._tripped = True
+        self._switch_off(VALVES)
+
+    def _watch(self) -> None:
+        while not self._closing.wait(_WATCH_S):
+            self.door.watch()
+            self.estop.watch()
+            self._enforce()
+
+    def _set(self, name: str, on: bool) -> None:
+        if name in self._lines:
+            self._lines[name].value = on
+
+    def _switch_off(self, names: Iterable[str]) -> None:
+        """One line that fails must not spare the others, nor end the thread that called."""
+        for name in names:
+            with contextlib.suppress(Exception):
+                self._set(name, False)
