@@ -1,0 +1,106 @@
+"""The MAX31865 resistance converter, and the SPI bus that several of them share."""
+
+import math
+from collections.abc import Mapping
+
+from sim_hal.emulators.header import Header
+
+_CONFIG, _RTD, _HIGH_THRESHOLD, _FAULTS = 0, 1, 3, 7
+_WRITABLE = (0, 3, 4, 5, 6)
+_POWER_ON = bytes([0, 0, 0, 0xFF, 0xFF, 0, 0, 0])
+_WRITE = 0x80
+_BIAS, _ONE_SHOT, _THREE_WIRE, _CLEAR_FAULTS = 0x80, 0x20, 0x10, 0x02
+_FAULT_HIGH = 0x80
+_FULL_SCALE = 0x7FFF
+
+
+def platinum_ohm(element_c: float, nominal_ohm: float) -> float:
+    """The curve of IEC 60751."""
+    ratio = 1 + 3.9083e-3 * element_c - 5.775e-7 * element_c**2
+    if element_c < 0:
+        ratio -= 4.183e-12 * (element_c - 100) * element_c**3
+    return nominal_ohm * ratio
+
+
+class Max31865:
+    def __init__(self, reference_ohm: float, wires: int, lead_ohm: float = 0.0) -> None:
+        self.element_ohm = math.inf
+        self.present = True
+        self.wiring_faults = 0
+        """Bits that each conversion raises in the fault register."""
+        self._reference_ohm = reference_ohm
+        self._wires = wires
+        self._lead_ohm = lead_ohm
+        self._address: int | None = None
+        self.reset()
+
+    def reset(self) -> None:
+        """As after a dip in its supply."""
+        self.registers = bytearray(_POWER_ON)
+
+    def deselect(self) -> None:
+        self._address = None
+
+    def exchange(self, sent: int) -> int:
+        """The first byte after selection is an address; each further one moves it on."""
+        if self._address is None:
+            self._address = sent
+            return 0
+        register, writing = self._address % len(self.registers), self._address & _WRITE
+        self._address += 1
+        if not writing:
+            return self.registers[register]
+        if register in _WRITABLE:
+            self.registers[register] = sent
+        if register == _CONFIG:
+            self._obey(sent)
+        return 0
+
+    def _obey(self, config: int) -> None:
+        self.registers[_CONFIG] = config & ~(_ONE_SHOT | _CLEAR_FAULTS)
+        if config & _CLEAR_FAULTS:
+            self.registers[_FAULTS] = 0
+        if config & _ONE_SHOT:
+            self._convert(config)
+
+    def _convert(self, config: int) -> None:
+        leads_cancel = self._wires == 4 or (self._wires == 3 and config & _THREE_WIRE)
+        seen_ohm = self.element_ohm + (0 if leads_cancel else 2 * self._lead_ohm)
+        code = round(min(seen_ohm / self._reference_ohm * 2**15, _FULL_SCALE))
+        if not config & _BIAS:
+            code = 0
+        threshold = int.from_bytes(self.registers[_HIGH_THRESHOLD : _HIGH_THRESHOLD + 2]) >> 1
+        self.registers[_FAULTS] |= self.wiring_faults | _FAULT_HIGH * (code >= threshold)
+        self.registers[_RTD : _RTD + 2] = (code << 1 | bool(self.registers[_FAULTS])).to_bytes(2)
+
+
+class SpiBus:
+    """The part of `busio.SPI` that the driver uses. Every chip whose select is low listens."""
+
+    def __init__(self, header: Header, chips: Mapping[int, Max31865]) -> None:
+        self.idle_byte = 0x00
+        """What is read while no chip drives the line."""
+        self._chips = chips
+        self._selected = {pin for pin in chips if not header.level(pin)}
+        self._phase = 0
+        header.watchers.append(self._line_changed)
+
+    def configure(self, *, baudrate: int, polarity: int, phase: int) -> None:
+        self._phase = phase
+
+    def write(self, buffer: bytes, end: int | None = None) -> None:
+        self.transfer(buffer[:end])
+
+    def readinto(self, buffer: bytearray, end: int | None = None) -> None:
+        buffer[:end] = self.transfer(bytes(len(buffer[:end])))
+
+    def transfer(self, sent: bytes) -> bytes:
+        """The chip works in SPI modes 1 and 3 only. Two that answer at once garble each other."""
+        chips = [self._chips[pin] for pin in tuple(self._selected) if self._chips[pin].present]
+        answers = [bytes(map(chip.exchange, sent)) for chip in chips if self._phase]
+        return answers[0] if len(answers) == 1 else bytes([self.idle_byte]) * len(sent)
+
+    def _line_changed(self, pin: int, level: float) -> None:
+        if pin in self._chips:
+            self._chips[pin].deselect()
+            (self._selected.discard if level else self._selected.add)(pin)

@@ -1,0 +1,79 @@
+import itertools
+import threading
+import time
+
+import pytest
+
+from hal.poller import EXPIRED, Poller, Sample
+from tests.support.waiting import wait_for
+
+
+class Counter:
+    """Reads 1, 2, 3..., doing `mishap` first whenever it is set."""
+
+    def __init__(self):
+        self.mishap = None
+        self.opened = 0
+        self.release = threading.Event()
+        self._counts = itertools.count(1)
+
+    def open(self):
+        self.opened += 1
+        return self
+
+    def sweep(self):
+        count = next(self._counts)
+        if self.mishap:
+            self.mishap()
+        yield "a", Sample(count)
+
+    def close(self):
+        self.closed = True
+
+
+@pytest.fixture
+def reader():
+    return Counter()
+
+
+@pytest.fixture
+def poller(reader):
+    poller = Poller("probe", ["a"], reader.open, period_s=0.01, expiry_s=0.1)
+    wait_for(lambda: poller.samples()["a"].value)
+    yield poller
+    poller.close()
+    reader.release.set()
+
+
+def crash():
+    raise RuntimeError("a bug in a driver")
+
+
+@pytest.mark.parametrize("how", ["hangs", "dies"])
+def test_the_reading_of_a_reader_that_hangs_or_dies_expires_and_comes_back(reader, poller, how):
+    reader.mishap = reader.release.wait if how == "hangs" else crash
+    wait_for(lambda: poller.samples()["a"] == EXPIRED)
+    reader.mishap = None
+    assert wait_for(lambda: poller.samples()["a"].value)
+    assert reader.opened > 1
+
+
+def test_hung_threads_do_not_pile_up(reader, poller):
+    reader.mishap = reader.release.wait
+    before = reader.opened
+    deadline_s = time.monotonic() + 0.8
+    wait_for(lambda: poller.samples() and time.monotonic() > deadline_s)
+    assert 1 <= reader.opened - before <= 3
+    reader.mishap = None
+    reader.release.set()
+    assert wait_for(lambda: poller.samples()["a"].value)
+
+
+def test_a_requested_sweep_begins_after_the_request(reader):
+    poller = Poller("probe", ["a"], reader.open, period_s=60, expiry_s=60)
+    first = wait_for(lambda: poller.samples()["a"].value)
+    assert poller.request_sweep().wait(30)
+    assert poller.samples()["a"].value == first + 1
+    poller.close()
+    poller.join(30)
+    assert reader.closed
