@@ -1,0 +1,160 @@
+"""The life of each alarm, in the states of ISA-18.2. Pure: time is an argument."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+from controller.alarms.table import ALARMS, HOUR_S, Alarm
+from controller.core.status import Answer
+
+MAX_SHELF_H = 24.0
+
+
+class AlarmState(IntEnum):
+    NORMAL = 0
+    UNACKNOWLEDGED = 1
+    ACKNOWLEDGED = 2
+    CLEARED = 3
+    """Gone, but never acknowledged."""
+    SHELVED = 4
+    SUPPRESSED = 5
+    """Its cause has an alarm of its own."""
+
+
+_ACTIVE = (AlarmState.UNACKNOWLEDGED, AlarmState.ACKNOWLEDGED)
+_WAITING = (AlarmState.UNACKNOWLEDGED, AlarmState.CLEARED)
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmChange:
+    alarm: Alarm
+    change: str
+    state: AlarmState
+
+
+@dataclass(slots=True)
+class _Entry:
+    alarm: Alarm
+    state: AlarmState = AlarmState.NORMAL
+    present: bool = False
+    """The condition, once its delays have run."""
+    differs_s: float = 0.0
+    """How long the raw condition has differed from `present`."""
+    shelf_s: float = 0.0
+
+    def follow(self, holds: bool, dt_s: float, pulling_down: bool) -> None:
+        if holds == self.present:
+            self.differs_s = 0.0
+            return
+        alarm = self.alarm
+        delay_s = max(alarm.delay_s, alarm.pulldown_delay_s if pulling_down else 0.0)
+        self.differs_s += dt_s
+        if self.differs_s >= (delay_s if holds else alarm.clear_s):
+            self.present, self.differs_s = holds, 0.0
+
+
+class AlarmBoard:
+    def __init__(self, memory: Mapping[str, Any] | None = None) -> None:
+        self._entries = {code: _Entry(alarm) for code, alarm in ALARMS.items()}
+        self._changes: list[AlarmChange] = []
+        self._settled_on: Set[str] | None = None
+        for code, (state, present, shelf_s) in (memory or {}).items():
+            if code in ALARMS:
+                self._entries[code] = _Entry(
+                    ALARMS[code], AlarmState(state), bool(present), shelf_s=float(shelf_s)
+                )
+
+    def memory(self) -> dict[str, Any]:
+        return {
+            code: [int(entry.state), entry.present, entry.shelf_s]
+            for code, entry in self._entries.items()
+            if entry.state
+        }
+
+    def update(self, conditions: Set[str], dt_s: float, pulling_down: bool) -> list[AlarmChange]:
+        """Let `dt_s` pass. Gives what has changed since the last call, by command too."""
+        if conditions != self._settled_on:
+            timing = False
+            for code, entry in self._entries.items():
+                if entry.state or entry.differs_s or code in conditions:
+                    entry.follow(code in conditions, dt_s, pulling_down)
+                    self._advance(entry, dt_s)
+                    timing = timing or entry.present != (code in conditions) or entry.shelf_s > 0
+            self._settled_on = None if timing else frozenset(conditions)
+        changes, self._changes = self._changes, []
+        return changes
+
+    def states(self) -> dict[str, AlarmState]:
+        return {code: entry.state for code, entry in self._entries.items()}
+
+    def active(self) -> list[str]:
+        return [code for code, entry in self._entries.items() if entry.state in _ACTIVE]
+
+    def unacknowledged(self) -> list[str]:
+        return [code for code, entry in self._entries.items() if entry.state in _WAITING]
+
+    def is_unacknowledged(self, code: str) -> bool:
+        return self._entries[code].state is AlarmState.UNACKNOWLEDGED
+
+    def shelved_h(self) -> dict[str, float]:
+        entries = self._entries.items()
+        return {code: entry.shelf_s / HOUR_S for code, entry in entries if entry.shelf_s > 0}
+
+    def acknowledge(self, code: str | None) -> Answer:
+        """One alarm, or with None all that wait for it."""
+        if code is not None and self._entries[code].state not in (*_WAITING, *_ACTIVE):
+            return Answer(False, f"{code} is not raised")
+        for waiting in self.unacknowledged():
+            if code in (None, waiting):
+                entry = self._entries[waiting]
+                gone = entry.state is AlarmState.CLEARED
+                state = AlarmState.NORMAL if gone else AlarmState.ACKNOWLEDGED
+                self._move(entry, "acknowledged", state)
+        return Answer(True)
+
+    def shelve(self, code: str, hours: float) -> Answer:
+        entry = self._entries[code]
+        if not entry.alarm.shelvable:
+            return Answer(False, f"{code} warns of danger to people and cannot be shelved")
+        if not 0 < hours <= MAX_SHELF_H:
+            return Answer(False, f"hours must be over 0 and at most {MAX_SHELF_H:g}")
+        entry.shelf_s = hours * HOUR_S
+        self._move(entry, "shelved", AlarmState.SHELVED)
+        return Answer(True)
+
+    def unshelve(self, code: str) -> Answer:
+        entry = self._entries[code]
+        if entry.state is not AlarmState.SHELVED:
+            return Answer(False, f"{code} is not shelved")
+        entry.shelf_s = 0.0
+        self._settled_on = None
+        return Answer(True)
+
+    def _advance(self, entry: _Entry, dt_s: float) -> None:
+        if entry.state is AlarmState.SHELVED:
+            entry.shelf_s = max(entry.shelf_s - dt_s, 0.0)
+            if entry.shelf_s > 0:
+                return
+            self._move(entry, "unshelved", AlarmState.NORMAL)
+        if entry.present:
+            self._announce(entry)
+        elif entry.state is AlarmState.UNACKNOWLEDGED:
+            self._move(entry, "cleared", AlarmState.CLEARED)
+        elif entry.state in (AlarmState.ACKNOWLEDGED, AlarmState.SUPPRESSED):
+            self._move(entry, "cleared", AlarmState.NORMAL)
+
+    def _announce(self, entry: _Entry) -> None:
+        """An alarm that is already up stays up: only a new one is suppressed."""
+        if entry.state in _ACTIVE:
+            return
+        explained = any(self._entries[cause].present for cause in entry.alarm.causes)
+        if explained and entry.state is AlarmState.NORMAL:
+            self._move(entry, "suppressed", AlarmState.SUPPRESSED)
+        elif not explained and not entry.differs_s:  # Not one that is fading with its cause.
+            self._move(entry, "raised", AlarmState.UNACKNOWLEDGED)
+
+    def _move(self, entry: _Entry, change: str, state: AlarmState) -> None:
+        entry.state = state
+        self._settled_on = None
+        self._changes.append(AlarmChange(entry.alarm, change, state))

@@ -1,0 +1,273 @@
+"""Every alarm, in one table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+
+from controller.core.status import Condition
+
+MINUTE_S = 60.0
+HOUR_S = 3600.0
+
+
+class Priority(IntEnum):
+    LOW = 1
+    MEDIUM = 2
+    HIGH = 3
+
+
+class Service(StrEnum):
+    """The alarm codes that the daemon raises, beside the core's."""
+
+    NOT_COOLING = "not_cooling"
+    STATE_LOST = "state_lost"
+    STORE_FAULT = "store_fault"
+    STORE_DAMAGED = "store_damaged"
+    LINK_DOWN = "link_down"
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    code: str
+    title: str
+    priority: Priority
+    meaning: str
+    action: str
+    delay_s: float = 0.0
+    """The condition must hold this long, unbroken, to raise the alarm."""
+    pulldown_delay_s: float = 0.0
+    """A longer delay until the box first reaches its band."""
+    clear_s: float = 2 * MINUTE_S
+    """The condition must be gone this long, unbroken, to clear it."""
+    causes: tuple[str, ...] = ()
+    """While one of these is active it speaks for this alarm, which is suppressed."""
+    shelvable: bool = True
+
+
+_OPENED = (Condition.DOOR_OPEN, Condition.ESTOP)
+_STARVED = (Condition.TANK_EMPTY, Condition.NO_FLOW)
+
+# A cause stands above the alarms that it suppresses.
+_TABLE = (
+    Alarm(
+        Condition.DOOR_OPEN,
+        "Door open",
+        Priority.HIGH,
+        "The door is open, or its wire is broken. Cooling has stopped.",
+        "Keep people out until oxygen is measured safe. See that nobody is inside, shut the "
+        "door and start again.",
+        clear_s=5.0,
+        shelvable=False,
+    ),
+    Alarm(
+        Condition.ESTOP,
+        "Stop button pressed",
+        Priority.HIGH,
+        "The stop button is down, or its wire is broken. Someone may be inside.",
+        "Raise help and open the doors. Do not go in without breathing apparatus.",
+        clear_s=5.0,
+        shelvable=False,
+    ),
+    Alarm(
+        Condition.VALVE_STUCK_OPEN,
+        "Valve stuck open",
+        Priority.HIGH,
+        "Nitrogen flows while the valve is told to shut.",
+        "Close the hand valve, if it can be reached from outside. Keep people out.",
+        shelvable=False,
+    ),
+    Alarm(
+        Condition.TANK_PRESSURE_HIGH,
+        "Tank pressure high",
+        Priority.HIGH,
+        "The cylinders are at relief pressure, and may vent into the box.",
+        "Keep people out. Have the relief valve and the cylinders' insulation checked.",
+        delay_s=10.0,
+        shelvable=False,
+    ),
+    Alarm(
+        Condition.TANK_EMPTY,
+        "Tank empty",
+        Priority.HIGH,
+        "The nitrogen is gone.",
+        "Refill and send refill, or move the cargo within its hold time.",
+    ),
+    Alarm(
+        Condition.NO_FLOW,
+        "No nitrogen flow",
+        Priority.HIGH,
+        "The valve is told to open, and nothing cools.",
+        "Check the hand valve, the coil and its fuse, and the line for ice.",
+        causes=(Condition.TANK_EMPTY,),
+    ),
+    Alarm(
+        Condition.OPEN_LOOP,
+        "All probes lost",
+        Priority.HIGH,
+        "No probe is left to control by. The unit doses on the last load it learned.",
+        "Mend the probes at the first chance. The cargo's temperature is unknown.",
+        delay_s=10.0,
+    ),
+    Alarm(
+        Service.STATE_LOST,
+        "State lost",
+        Priority.HIGH,
+        "After a restart the unit could not tell whether it may cool, so it waits.",
+        "See that nobody is inside. Check the setpoint and the nitrogen left, then start.",
+        clear_s=0.0,
+    ),
+    Alarm(
+        Service.NOT_COOLING,
+        "Cooling not restarted",
+        Priority.HIGH,
+        "The door or the stop button ended the cooling, and nobody has started it again.",
+        "See that nobody is inside and start, or send stop if the trip is over.",
+        delay_s=10 * MINUTE_S,
+        clear_s=0.0,
+        causes=_OPENED,
+    ),
+    Alarm(
+        Condition.TEMP_HIGH,
+        "Too warm",
+        Priority.HIGH,
+        "The air is warmer than the band. Not raised while the unit is stopped on purpose.",
+        "Check the nitrogen, the door seals and the shade. Watch the hold time.",
+        delay_s=10 * MINUTE_S,
+        pulldown_delay_s=2 * HOUR_S,
+        clear_s=5 * MINUTE_S,
+        causes=(*_OPENED, Service.NOT_COOLING, Service.STATE_LOST),
+    ),
+    Alarm(
+        Condition.TEMP_LOW,
+        "Too cold",
+        Priority.HIGH,
+        "The air is colder than the band. Not raised while the unit is stopped on purpose.",
+        "Check the setpoint and the valve. In frost, shelter the box: it cannot heat.",
+        delay_s=10 * MINUTE_S,
+        clear_s=5 * MINUTE_S,
+        causes=(Condition.VALVE_STUCK_OPEN,),
+    ),
+    Alarm(
+        Condition.TANK_LOW,
+        "Tank low",
+        Priority.MEDIUM,
+        "Little nitrogen is left.",
+        "Arrange a refill within the hours left.",
+        delay_s=MINUTE_S,
+        causes=(Condition.TANK_EMPTY,),
+    ),
+    Alarm(
+        Condition.LN2_SHORT,
+        "Nitrogen short of ETA",
+        Priority.MEDIUM,
+        "The nitrogen will not last until arrival.",
+        "Arrange a refill on the way, shade the box, or choose economy mode.",
+        delay_s=10 * MINUTE_S,
+        clear_s=30 * MINUTE_S,
+        causes=(Condition.TANK_EMPTY, Condition.VALVE_STUCK_OPEN),
+    ),
+    Alarm(
+        Condition.TANK_PRESSURE_LOW,
+        "Tank pressure low",
+        Priority.MEDIUM,
+        "The cylinders' pressure is too low to feed the ejector well.",
+        "Check the pressure-building valve, and look for a leak.",
+        delay_s=2 * MINUTE_S,
+        causes=(Condition.TANK_EMPTY,),
+    ),
+    Alarm(
+        Condition.LOAD_HIGH,
+        "Heat load high",
+        Priority.MEDIUM,
+        "More heat comes in than this box should let in.",
+        "Check the door seals and the liner, and whether the cargo was loaded warm.",
+        delay_s=15 * MINUTE_S,
+        clear_s=30 * MINUTE_S,
+        causes=(*_OPENED, *_STARVED),
+    ),
+    Alarm(
+        Condition.VENTILATION_LOW,
+        "Ventilation low",
+        Priority.MEDIUM,
+        "Too little nitrogen flows to draw the fresh air that the produce needs.",
+        "Air the box at the next stop, from outside.",
+        delay_s=10 * MINUTE_S,
+        clear_s=10 * MINUTE_S,
+        causes=(*_OPENED, *_STARVED),
+    ),
+    Alarm(
+        Condition.O2_LOW,
+        "Oxygen low for produce",
+        Priority.MEDIUM,
+        "Oxygen is under the produce's floor. Its absence never means that the box is safe.",
+        "Check the damper and the fresh-air inlet.",
+        delay_s=5 * MINUTE_S,
+        clear_s=5 * MINUTE_S,
+        causes=(Condition.VALVE_STUCK_OPEN, Condition.VENTILATION_LOW),
+    ),
+    Alarm(
+        Condition.CO2_HIGH,
+        "CO2 high for produce",
+        Priority.MEDIUM,
+        "Carbon dioxide is over the produce's limit.",
+        "Check the damper and the fresh-air inlet.",
+        delay_s=5 * MINUTE_S,
+        clear_s=5 * MINUTE_S,
+        causes=(Condition.VENTILATION_LOW,),
+    ),
+    Alarm(
+        Condition.PROBE_FAULT,
+        "Probe fault",
+        Priority.MEDIUM,
+        "A temperature probe has failed or disagrees. The unit uses the others.",
+        "Check that probe and its wiring at the next stop.",
+        delay_s=10.0,
+        clear_s=5 * MINUTE_S,
+        causes=(Condition.OPEN_LOOP,),
+    ),
+    Alarm(
+        Condition.SENSOR_FAULT,
+        "Sensor fault",
+        Priority.MEDIUM,
+        "A pressure, weight or gas reading has failed.",
+        "Check that sensor and its loop. Without oxygen measured, entry is never shown safe.",
+        delay_s=10.0,
+        clear_s=5 * MINUTE_S,
+    ),
+    Alarm(
+        Condition.FAN_FAULT,
+        "Fan fault",
+        Priority.MEDIUM,
+        "A fan is silent or reports a fault. The cargo may cool unevenly.",
+        "Check the fan's supply and its Modbus cable, and look for ice on the blades.",
+        delay_s=10.0,
+    ),
+    Alarm(
+        Service.STORE_FAULT,
+        "Record not saved",
+        Priority.MEDIUM,
+        "The trip store cannot be written. Cooling goes on, and rows wait in memory.",
+        "Free some space or replace the card. A restart now loses the waiting rows.",
+        clear_s=10.0,
+    ),
+    Alarm(
+        Service.STORE_DAMAGED,
+        "Record damaged",
+        Priority.MEDIUM,
+        "The trip store was damaged. It has been kept aside, and a new one begun.",
+        "Copy the damaged file off the unit, and replace the card after the trip.",
+        clear_s=0.0,
+    ),
+    Alarm(
+        Service.LINK_DOWN,
+        "Link down",
+        Priority.LOW,
+        "The broker is out of reach. Cooling and recording go on.",
+        "None at sea. In coverage, check the modem, the password and the certificates.",
+        delay_s=10 * MINUTE_S,
+        clear_s=MINUTE_S,
+    ),
+)
+
+ALARMS: Mapping[str, Alarm] = {str(alarm.code): alarm for alarm in _TABLE}
+"""By code, the most urgent first."""
