@@ -1,0 +1,98 @@
+"""The store's format."""
+
+import sqlite3
+from dataclasses import dataclass
+from pathlib import Path
+
+from controller.config import InputError
+
+FORMAT = 1
+APPLICATION_ID = int.from_bytes(b"Cryo")
+
+TABLES = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+CREATE TABLE head (
+    store_id TEXT NOT NULL, unit_id TEXT NOT NULL, simulated INTEGER NOT NULL,
+    first_seq INTEGER NOT NULL, last_seq INTEGER NOT NULL, last_hash TEXT NOT NULL,
+    trip INTEGER NOT NULL, sent_seq INTEGER NOT NULL, memory TEXT NOT NULL
+);
+CREATE TABLE record (seq INTEGER PRIMARY KEY, kind TEXT NOT NULL, payload TEXT NOT NULL);
+CREATE INDEX events ON record (seq) WHERE kind != 'minute';
+CREATE TABLE flight (
+    id INTEGER PRIMARY KEY, reel TEXT NOT NULL, first_tick INTEGER NOT NULL,
+    ticks INTEGER NOT NULL, data BLOB NOT NULL
+);
+"""
+
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+
+
+class DamageError(sqlite3.DatabaseError):
+    """Damage that SQLite itself does not notice."""
+
+
+@dataclass(frozen=True, slots=True)
+class Head:
+    """The one row of `head`: whose store this is, and where its chain stands."""
+
+    store_id: str
+    unit_id: str
+    simulated: int
+    first_seq: int
+    last_seq: int
+    last_hash: str
+    trip: int
+    sent_seq: int
+    """The broker has acknowledged every row up to this one."""
+    memory: str
+    """The daemon's state for a restart, as JSON. Empty in a new store."""
+
+
+@dataclass(frozen=True, slots=True)
+class Clip:
+    """Ticks of flight data. A reel's clip at tick 0 begins with the core's whole state."""
+
+    reel: str
+    first_tick: int
+    ticks: int
+    data: bytes
+
+
+def is_damage(error: BaseException) -> bool:
+    """Damage is in the file. A full, busy or read-only disk is not damage, and may pass."""
+    if isinstance(error, DamageError | sqlite3.IntegrityError):
+        return True
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE_CODES
+
+
+def connect(path: Path, options: str, busy_s: float = 1.0) -> sqlite3.Connection:
+    database = sqlite3.connect(
+        f"{path.absolute().as_uri()}?{options}",
+        timeout=busy_s,
+        uri=True,
+        isolation_level=None,
+        check_same_thread=False,
+    )
+    database.text_factory = lambda raw: raw.decode(errors="replace")
+    return database
+
+
+def check_format(database: sqlite3.Connection, path: Path) -> None:
+    if pragma(database, "application_id") != APPLICATION_ID:
+        raise InputError(f"{path}: not a trip store")
+    if (version := pragma(database, "user_version")) > FORMAT:
+        raise InputError(
+            f"{path}: store format {version} is newer than this version reads; upgrade cryohold"
+        )
+
+
+def read_head(database: sqlite3.Connection) -> Head:
+    row = database.execute("SELECT * FROM head").fetchone()
+    if row is None or list(map(type, row)) != list(Head.__annotations__.values()):
+        raise DamageError("its head is lost")
+    return Head(*row)
+
+
+def pragma(database: sqlite3.Connection, name: str) -> int:
+    return int(database.execute(f"PRAGMA {name}").fetchone()[0])
