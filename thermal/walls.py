@@ -5,14 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from thermal.weather import Outside
+from thermal.weather import NOON_SUN_ON_ROOF_W_M2, NOON_SUN_ON_WALL_W_M2, Outside
 
 FilmLaw = Literal["along", "across", "deck"]
 
 STILL_AIR_FILM_W_M2K = 5.0
 SUN_ABSORBED = 0.4
-NOON_SUN_ON_ROOF_W_M2 = 1047.0
-NOON_SUN_ON_WALL_W_M2 = 721.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,17 @@
 """What surrounds the box."""
 
+import math
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from itertools import pairwise
 
 from thermal.interpolation import interpolate
-from thermal.units import M_S_PER_KNOT
+from thermal.units import HOURS_PER_DAY, M_S_PER_KNOT
 
 DESIGN_SPEED_KN = 20.0
+NOON_SUN_ON_ROOF_W_M2 = 1047.0
+NOON_SUN_ON_WALL_W_M2 = 721.0
+_DAYLIGHT_H = 12.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +20,13 @@ class Outside:
     wind_m_s: float = DESIGN_SPEED_KN * M_S_PER_KNOT
     sun_w_m2: float = 0.0
     """Sunlight on level ground."""
+
+
+def clear_sky_w_m2(hours: float) -> float:
+    """The mean sunlight over a cloudless spell in the tropics that begins at dawn."""
+    days, rest_h = divmod(hours, HOURS_PER_DAY)
+    daylight_h = days * _DAYLIGHT_H + min(rest_h, _DAYLIGHT_H)
+    return NOON_SUN_ON_ROOF_W_M2 * 2 / math.pi * daylight_h / hours
 
 
 class Weather:
@@ -37,6 +50,20 @@ class Weather:
             interpolate(t_s, self.times_s, self._ambient_c),
             interpolate(t_s, self.times_s, self._wind_m_s),
             interpolate(t_s, self.times_s, self._sun_w_m2),
+        )
+
+    def mean(self, start_s: float, end_s: float) -> Outside:
+        inner_s = self.times_s[
+            bisect_right(self.times_s, start_s) : bisect_left(self.times_s, end_s)
+        ]
+        pieces = [
+            ((to_s - from_s) / (end_s - start_s), self.at((from_s + to_s) / 2))
+            for from_s, to_s in pairwise([start_s, *inner_s, end_s])
+        ]
+        return Outside(
+            sum(share * outside.ambient_c for share, outside in pieces),
+            sum(share * outside.wind_m_s for share, outside in pieces),
+            sum(share * outside.sun_w_m2 for share, outside in pieces),
         )
 
     def until(self, end_s: float) -> "Weather":

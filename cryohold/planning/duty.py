@@ -1,0 +1,53 @@
+"""From a unit file to the physics' view of it."""
+
+from enum import StrEnum
+
+from controller.config import InputError, UnitConfig
+from thermal import coolants
+from thermal.air_cooler import AirCooler
+from thermal.loads import Duty
+from thermal.weather import Outside
+
+
+class CoolantName(StrEnum):
+    NITROGEN = "nitrogen"
+    CO2 = "co2"
+
+
+def duty_of(config: UnitConfig, name: CoolantName = CoolantName.NITROGEN) -> Duty:
+    """CO2 is given the volume that the nitrogen would have had."""
+    cargo, tank = config.cargo, config.tank
+    coolant = nitrogen = coolants.liquid_nitrogen(cargo.setpoint_c, tank.pressure_bar)
+    if name is CoolantName.CO2:
+        if cargo.co2_max_pct is not None or cargo.respiration_ml_kg_h:
+            raise InputError(
+                "--coolant co2 would fill the box with CO2, which kills living produce"
+            )
+        coolant = coolants.liquid_co2(cargo.setpoint_c)
+    denser = coolant.density_kg_m3 / nitrogen.density_kg_m3
+    return Duty(
+        config.box,
+        config.load,
+        cargo.setpoint_c,
+        coolant,
+        config.charge_kg * denser,
+        config.safe_charge_kg * denser,
+        tank.valve_flow_kg_h,
+        tank.boil_off_pct_day,
+        _fans_w(config),
+        cargo.o2_min_pct,
+        cargo.co2_max_pct,
+    )
+
+
+def _fans_w(config: UnitConfig) -> float:
+    """Mixing fans at their lowest speed; a cooler's at the speed for the design ambient."""
+    if not config.fans:
+        return 0.0
+    circulation = config.circulation
+    fans, speed = AirCooler.with_fans(circulation.power_w), circulation.min_speed
+    if circulation.duty == "air-cooler":
+        hottest = Outside(config.control.design_ambient_c)
+        load_w = config.box.heat_in_w(hottest, config.cargo.setpoint_c)
+        speed = max(speed, fans.cheapest_speed(load_w, circulation.frost_mm))
+    return fans.fan_w(speed)

@@ -1,0 +1,170 @@
+"""A route: one row for each leg."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from controller.config.text_file import UNREADABLE
+from cryohold.tables.cells import is_missing, mentions, parse_number
+from cryohold.tables.hints import NO_HINTS, Hints
+from cryohold.tables.quantities import HOURS, KILOGRAMS, METRES_A_SECOND, Quantities, unit_in
+from cryohold.tables.sheet import Row, Sheet, find_sheet, read_table_text
+from cryohold.tables.temperatures import TEMPERATURE, Temperatures, outside_column
+from cryohold.tables.weather import AMBIENT_RANGE_C, MAX_SUN_W_M2, MAX_WIND_M_S
+from thermal.units import M_S_PER_KNOT
+from thermal.voyage import FULL, MAX_HOURS, Leg, steady_leg
+from thermal.weather import DESIGN_SPEED_KN, Outside, clear_sky_w_m2
+
+MAX_LEGS = 1000
+
+# Of each kind's patterns, the first that any heading matches is used.
+_NAME = (
+    r"name|nom|nombre|label|description",
+    r"legs?|stage|segment|section|etappe|étape|route|passage|phase|place|port|location",
+)
+_DURATION = (
+    r"duration|dur|dauer|dur[eé]e|duraci[oó]n",
+    r"hours|hrs?|days",
+    r"time|length|h|d|min\w*s",
+)
+_SPEED = (
+    r"speed\w*|velocity|sog|vitesse|geschwindigkeit|kn|kts?|knots|km ?h|kph|mph",
+    r"wind\w*|v",
+)
+_SUN = (r"sun\w*|solar|irradiance|ghi|sonne|soleil",)
+_REFILL = (r"re ?fill\w*|recharge\w*|refuel\w*|top ?up|fill|nachfüll\w*",)
+_NOT_A_DURATION = "|".join(
+    [*_SUN, *_SPEED, *_REFILL, r"km|start\w*|end|total|cum\w*|elapsed|arriv\w*|depart\w*|zone"]
+)
+_YES = r"y|yes|true|x|full|sun|sunny|clear|refill|ja|oui|s[ií]|wahr|vrai"
+_NO = r"n|no|false|shade|shaded|cloudy|overcast|night|nein|non|falsch|faux"
+_TOTAL = r"^(grand )?(totals?|sum|summe|gesamt)$"
+
+
+def read_route(path: Path, hints: Hints = NO_HINTS, speed_kn: float | None = None) -> list[Leg]:
+    """A leg that gives no speed has `speed_kn`, or else the design speed."""
+    text = read_table_text(path, hints.encoding)
+    sheet = find_sheet(path, text, _recognise, "name, hours and ambient_c")
+    rows = list(sheet.rows)
+    if len(rows) > MAX_LEGS:
+        raise sheet.error(f"over the limit of {MAX_LEGS:,} legs; give it as --weather")
+    if len(rows) > 1 and any(mentions(cell, _TOTAL) for cell in rows[-1].texts):
+        sheet.note(f"line {rows.pop().line} is taken for a total, not a leg")
+    reader = _LegReader(sheet, hints, DESIGN_SPEED_KN if speed_kn is None else speed_kn)
+    hours = [reader.hours(row) for row in rows]
+    if sum(hours) > MAX_HOURS:
+        raise sheet.error(f"its legs last over the limit of {MAX_HOURS:,} hours; check their unit")
+    legs = [reader.leg(row, number + 1, hours[number]) for number, row in enumerate(rows)]
+    if any(UNREADABLE in leg.name for leg in legs):
+        sheet.note("its names are in an unknown code page; --encoding names one, such as cp1251")
+    return legs
+
+
+def _recognise(headings: Sequence[str]) -> int:
+    kinds = ("|".join(_DURATION), TEMPERATURE)
+    return sum(any(mentions(heading, kind) for heading in headings) for kind in kinds)
+
+
+class _LegReader:
+    def __init__(self, sheet: Sheet, hints: Hints, speed_kn: float) -> None:
+        self._sheet, self._speed_kn = sheet, speed_kn
+        self._ambient = outside_column(sheet, hints)
+        self._used = {self._ambient}
+        duration = self._column(_DURATION, _NOT_A_DURATION)
+        if duration is None:
+            raise sheet.error("no column gives each leg's duration; head one 'hours' or 'days'")
+        self._duration = duration
+        self._speed = self._column(_SPEED, r"dir\w*")
+        self._sun, self._refill = self._column(_SUN), self._column(_REFILL)
+        self._name = self._name_column()
+        self._temperatures = Temperatures(sheet, self._ambient, hints, *AMBIENT_RANGE_C)
+        self._hours = Quantities(sheet, duration, HOURS, "hours")
+        self._speeds = Quantities(sheet, self._speed or 0, METRES_A_SECOND, "knots")
+        self._refills = Quantities(sheet, self._refill or 0, KILOGRAMS, "kg")
+        if unused := [column for column in sheet.columns(".+") if column not in self._used]:
+            sheet.note(f"not used: {', '.join(map(sheet.name, unused))}")
+
+    def hours(self, row: Row) -> float:
+        hours = self._hours.read(row)
+        if hours is None or hours < 1 / 3600:
+            raise self._sheet.cell_error(row, self._duration, "is no duration; give one above 0")
+        return hours
+
+    def leg(self, row: Row, number: int, hours: float) -> Leg:
+        ambient_c = self._temperatures.read_c(row)
+        if ambient_c is None:
+            raise self._sheet.cell_error(row, self._ambient, "gives no temperature; fill it in")
+        name = "" if self._name is None else row[self._name]
+        outside = Outside(ambient_c, self._wind_m_s(row), self._sun_w_m2(row, hours))
+        return steady_leg(name or f"Leg {number}", hours, outside, self._refill_kg(row))
+
+    def _column(self, patterns: Sequence[str], but: str = "(?!)") -> int | None:
+        for pattern in patterns:
+            columns = [c for c in self._sheet.columns(pattern, but) if c not in self._used]
+            if len(columns) > 1:
+                names = " and ".join(map(self._sheet.name, columns))
+                raise self._sheet.error(f"{names} give the same thing; keep one")
+            if columns:
+                self._used.add(columns[0])
+                return columns[0]
+        return None
+
+    def _name_column(self) -> int | None:
+        headed = [column for pattern in _NAME for column in self._sheet.columns(pattern)]
+        worded = [c for c, cell in enumerate(self._sheet.rows[0].texts) if cell[:1].isalpha()]
+        likely = [*(column for column in headed if column in worded), *headed, *worded]
+        column = next((column for column in likely if column not in self._used), None)
+        self._used.update([] if column is None else [column])
+        return column
+
+    def _wind_m_s(self, row: Row) -> float:
+        if self._speed is None:
+            return self._speed_kn * M_S_PER_KNOT
+        speed_m_s = self._speeds.read(row)
+        if speed_m_s is None:
+            self._sheet.note(f"line {row.line} gives no speed and has {self._speed_kn:g} kn")
+            return self._speed_kn * M_S_PER_KNOT
+        if not 0 <= speed_m_s <= MAX_WIND_M_S:
+            raise self._sheet.cell_error(row, self._speed, "is no speed for a box; correct it")
+        return speed_m_s
+
+    def _answer(self, row: Row, column: int) -> bool | None:
+        """None if the cell is neither a yes nor a no."""
+        cell = row[column]
+        if cell in ("✓", "✔") or mentions(cell, f"^({_YES})( sun)?$"):
+            return True
+        if is_missing(cell) or mentions(cell, f"^({_NO})$"):
+            return False
+        if not cell[:1].isalpha():
+            return None
+        raise self._sheet.cell_error(row, column, "is not understood; write yes, no or a number")
+
+    def _sun_w_m2(self, row: Row, hours: float) -> float:
+        if self._sun is None:
+            return 0.0
+        if (sunny := self._answer(row, self._sun)) is not None:
+            return sunny * clear_sky_w_m2(hours)
+        number = self._sheet.number(row, self._sun, large=True)
+        value, said = (number.value, number.unit) if number else (0.0, "")
+        said += f" {self._sheet.headings[self._sun]}"
+        if "%" in said or mentions(said, "pct|percent"):
+            value *= clear_sky_w_m2(hours) / 100
+        elif value <= 1 and not mentions(said, r"w ?m?2?"):
+            value *= clear_sky_w_m2(hours)
+        if not 0 <= value <= MAX_SUN_W_M2 or mentions(said, "h|hrs?|hours?|kwh?|m?j"):
+            raise self._sheet.cell_error(row, self._sun, "is no sunlight; write yes, no or W/m²")
+        return value
+
+    def _refill_kg(self, row: Row) -> float:
+        if self._refill is None:
+            return 0.0
+        answer = self._answer(row, self._refill)
+        number = parse_number(row[self._refill])
+        said = f"{row[self._refill]} {self._sheet.headings[self._refill]}"
+        if number and number.value in (0, 1) and unit_in(said, KILOGRAMS) is None:
+            answer = number.value == 1
+        if answer is not None:
+            return FULL if answer else 0.0
+        refill_kg = self._refills.read(row) or 0.0
+        if refill_kg < 0:
+            raise self._sheet.cell_error(row, self._refill, "is no refill; write yes, no or kg")
+        return refill_kg
