@@ -12,7 +12,7 @@ _LOOP_FAULT_A = 0.021
 _LIVE_ZERO_V = 0.2
 _LEAST_SPAN_V = 0.1
 
-_BUS_PINS = {
+BUS_PINS = {
     **dict.fromkeys((0, 1), "the HAT EEPROM"),
     **dict.fromkeys((2, 3), "I2C"),
     **dict.fromkeys((9, 10, 11), "SPI"),
@@ -56,7 +56,7 @@ def _repeats(uses: Mapping[str, Hashable]) -> Iterator[tuple[str, str]]:
 
 def _pins(wiring: Wiring) -> Iterator[Finding]:
     gpios = wiring.gpios
-    taken = dict(_BUS_PINS)
+    taken = dict(BUS_PINS)
     if any(fan.device in _UART_DEVICES for fan in wiring.fans.values()):
         taken |= dict.fromkeys(_UART_PINS, "the fans' serial port")
     for key, pin in gpios.items():

@@ -10,12 +10,13 @@ from controller.config import InputError
 from controller.config.text_file import read_text
 from controller.config.toml_file import MAX_TOML_BYTES, read_toml
 from hal.wiring import Pins
+from hal.wiring_rules import BUS_PINS
 
 log = logging.getLogger(__name__)
 
 FORMAT = 1
 OUTPUTS = ("valve", "shutoff", "entry_lamp", "sounder", "damper", "heartbeat")
-_FREE_GPIOS = range(4, 28)
+_FREE_GPIOS = tuple(pin for pin in range(28) if pin not in BUS_PINS)
 _MAX_NOTE_BYTES = 4096
 _ASSIGNMENT = re.compile(rf"""\b({"|".join(OUTPUTS)})["']?\s*=\s*["']?(\d{{1,2}})\b""")
 

@@ -19,8 +19,10 @@ REAL_LGPIO = """
 import inspect, json, os
 from hal.pi import board
 lgpio = board._import_lgpio()
-calls = {n: len(inspect.signature(f).parameters) for n, f in inspect.getmembers(lgpio, inspect.isfunction)}
-print(json.dumps([os.getcwd(), calls | {n: v for n, v in vars(lgpio).items() if isinstance(v, int)}]))
+facts = {name: value for name, value in vars(lgpio).items() if isinstance(value, int)}
+for name, function in inspect.getmembers(lgpio, inspect.isfunction):
+    facts[name] = len(inspect.signature(function).parameters)
+print(json.dumps([os.getcwd(), facts]))
 """
 
 
