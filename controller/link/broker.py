@@ -21,6 +21,8 @@ _FIRST_RETRY_S = 1
 _LONGEST_RETRY_S = 10
 
 log = logging.getLogger(__name__)
+# paho says this, as an error, after each disconnection and each failed attempt to connect.
+log.addFilter(lambda record: not str(record.msg).startswith("Client is not connected"))
 
 
 @dataclass(frozen=True, slots=True)

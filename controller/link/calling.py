@@ -78,7 +78,6 @@ def call_locally(place: StorePlace, timeout_s: float) -> Iterator[Call]:
 def _connected(broker: Broker, timeout_s: float) -> Iterator[Client]:
     verdicts: SimpleQueue[ReasonCode] = SimpleQueue()
     client = make_client(broker)
-    client.connect_timeout = timeout_s
     client.on_connect = lambda _client, _data, _flags, reason, _more: verdicts.put(reason)
     client.on_disconnect = lambda _client, _data, _flags, reason, _more: verdicts.put(reason)
     try:

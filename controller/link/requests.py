@@ -58,7 +58,7 @@ class _Allowance:
 
 
 class Inbox:
-    """Each way in has an allowance of its own, which malformed commands do not use up."""
+    """Each way in has an allowance of its own, which neither junk nor `status` uses up."""
 
     def __init__(self, now_s: Callable[[], float] = time.monotonic) -> None:
         self._now_s = now_s
@@ -96,7 +96,8 @@ class Inbox:
     def _admit(
         self, command: str, via: str, respond: Respond, fields: Mapping[str, Any]
     ) -> str | None:
-        if len(self._requests) < 3 * BURST and self._allowed(via, "commands"):
+        allowance = "questions" if command == "status" else "commands"
+        if len(self._requests) < 3 * BURST and self._allowed(via, allowance):
             self._requests.append(Request(command, via, respond, **fields))
         elif command == "stop":
             self._stops.append(Request(command, via, respond, **fields, over_limit=True))

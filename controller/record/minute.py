@@ -70,13 +70,18 @@ class Minute:
 
     def _durations(self) -> Fields:
         ticks = self._ticks
+        failed = {name for _, _, step in ticks for name in step.status.failed_probes}
         return {
             "measured_s": _total(s for s, _, step in ticks if step.status.air_c is not None),
             "in_band_s": _total(s for s, _, step in ticks if in_band(step.status)),
             "cooling_s": _total(s for s, _, step in ticks if step.status.state in _COOLING),
             "valve_s": _total(s for s, _, step in ticks if step.outputs.valve_open),
             "door_open_s": _total(s for s, readings, _ in ticks if not readings.door_closed),
+            **{f"probe_{name}_fault_s": self._failed_s(name) for name in sorted(failed)},
         }
+
+    def _failed_s(self, probe: str) -> float:
+        return _total(s for s, _, step in self._ticks if probe in step.status.failed_probes)
 
     def _valve_cycles(self) -> int:
         cycles = 0

@@ -1,0 +1,163 @@
+"""The control thread: a steady tick, and a shut valve however it ends."""
+
+import json
+import logging
+import threading
+import time
+import uuid
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Self
+
+from controller.config import UnitConfig
+from controller.core.status import Step
+from controller.daemon.services import Services
+from controller.daemon.state import Payload
+from controller.daemon.unit import Unit
+from controller.link import Broker
+from controller.link.requests import Reply, Scalar
+from controller.record.clock import Clock, SystemClock
+from controller.store import StorePlace
+from hal import Hardware, Outputs, Readings
+from hal.protocol import TICK_S
+
+HUNG_S = 1.0
+"""A loop that takes longer than this to end has the hardware closed under it."""
+_LAST_LOOK_S = 0.3
+_MOST_CATCH_UP_S = 0.5
+
+OnTick = Callable[[Readings, Step], None]
+
+log = logging.getLogger(__name__)
+
+
+class Daemon:
+    """Owns the hardware from here on. The caller holds the unit's lock.
+
+    `speed` is ticks for each second of real time, and `math.inf` is flat out. `on_tick` runs on
+    the control thread, after each write.
+    """
+
+    def __init__(
+        self,
+        config: UnitConfig,
+        hardware: Hardware,
+        place: StorePlace,
+        broker: Broker | None = None,
+        clock: Clock | None = None,
+        speed: float = 1.0,
+        on_tick: OnTick | None = None,
+    ) -> None:
+        try:
+            self._services = Services(config, place, broker)
+            self._unit = Unit(
+                config, self._services, clock or SystemClock(), place.simulated, speed
+            )
+        except BaseException:
+            hardware.close()
+            raise
+        self.on_tick: list[OnTick] = [on_tick] if on_tick else []
+        self._hardware = hardware
+        self._period_s = TICK_S / speed
+        self._halting = threading.Event()
+        self._ended = threading.Event()
+        self._reason = "stopped"
+        self._error: BaseException | None = None
+        self._stopped = False
+        self._thread = threading.Thread(target=self._run, name="control", daemon=True)
+
+    @property
+    def state(self) -> Payload | None:
+        """The last `state` payload."""
+        return self._services.state
+
+    def start(self) -> None:
+        self._services.start()
+        self._thread.start()
+
+    def submit(self, command: str, value: Scalar = None, **fields: Scalar) -> Future[Reply]:
+        """A command from this process, under the same rules. `start` gets the present token."""
+        reply: Future[Reply] = Future()
+        request = {"id": uuid.uuid4().hex, "command": command, "value": value}
+        request |= {"token": self._unit.desk.token, **fields}
+        self._services.inbox.offer(json.dumps(request).encode(), "process", reply.set_result)
+        return reply
+
+    def halt(self, reason: str = "stopped") -> None:
+        """Ends the loop without waiting for it."""
+        self._reason = reason
+        self._halting.set()
+
+    def wait(self, timeout_s: float | None = None) -> bool:
+        """Whether the loop has ended."""
+        return self._ended.wait(timeout_s)
+
+    def stop(self) -> None:
+        """Shuts the valve, saves, and says `offline`. Raises whatever ended the loop."""
+        if self._stopped:
+            return
+        self._stopped = True
+        self._halting.set()
+        try:
+            if not self.wait(HUNG_S):
+                self._let_go_of_hung_loop()
+        finally:
+            self._services.close()
+        if self._error is not None:
+            raise self._error
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def _run(self) -> None:
+        try:
+            try:
+                self._loop()
+            finally:
+                self._let_go()
+        except BaseException as error:
+            self._error, self._reason = error, f"error: {error!r}"[:200]
+        try:
+            self._unit.finish(self._reason)
+        finally:
+            self._ended.set()
+
+    def _loop(self) -> None:
+        period_s = self._period_s
+        due_s = time.monotonic()
+        while not self._halting.is_set():
+            late_s = time.monotonic() - due_s if period_s else 0.0
+            readings, step = self._unit.tick(self._hardware, late_s)
+            for observer in self.on_tick:
+                observer(readings, step)
+            now_s = time.monotonic()
+            due_s = max(due_s + period_s, now_s - _MOST_CATCH_UP_S)
+            if due_s > now_s:
+                self._halting.wait(due_s - now_s)
+
+    def _let_go(self) -> None:
+        try:
+            self._hardware.write(Outputs())
+            self._last_look()
+        finally:
+            self._hardware.close()
+
+    def _let_go_of_hung_loop(self) -> None:
+        looking = threading.Thread(target=self._last_look, name="last look", daemon=True)
+        looking.start()
+        looking.join(_LAST_LOOK_S)
+        self._hardware.close()
+        if not self.wait(HUNG_S):
+            log.error("the control loop is hung; the valve was shut without it")
+
+    def _last_look(self) -> None:
+        """A door that opened since the last tick must still be remembered."""
+        with suppress(Exception):
+            readings = self._hardware.read()
+            if not readings.door_closed or readings.estop:
+                self._services.permit.set(False)

@@ -1,0 +1,148 @@
+"""Turns what happens at each tick into rows of the record."""
+
+import json
+from importlib.metadata import version
+
+from controller.alarms import AlarmChange
+from controller.config import UnitConfig
+from controller.core.status import Answer, Settings, Step
+from controller.flight.recorder import unit_document
+from controller.link.requests import Inbox, Request
+from controller.record.clock import Clock
+from controller.record.minute import Minute, state_fields
+from controller.record.row import Entry, Fields, Stamp, rounded
+from controller.record.timeline import STEP_S
+from hal import Readings
+
+IDLE_COMMAND_ROWS = 10
+"""A minute's rows for commands that changed nothing. A flood of them must not fill the store."""
+
+
+def unit_facts(config: UnitConfig, simulated: bool) -> Fields:
+    return {
+        "version": version("cryohold"),
+        "unit_id": config.unit.id,
+        "simulated": int(simulated),
+        "cargo": config.cargo.preset,
+        **{f"probe_{name}_role": probe.role for name, probe in config.probes.items()},
+    }
+
+
+class Journal:
+    def __init__(self, config: UnitConfig, simulated: bool, clock: Clock, inbox: Inbox) -> None:
+        unit_json = json.dumps(unit_document(config), separators=(",", ":"))
+        self._facts = unit_facts(config, simulated) | {"unit_json": unit_json}
+        self._clock = clock
+        self._inbox = inbox
+        self._minute = Minute()
+        self._t_s = self._late_max_s = 0.0
+        self._stamp: Stamp | None = None
+        self._state: tuple[object, object] | None = None
+        self._settings: Settings | None = None
+        self._door_closed = True
+        self._idle_commands = self._unrecorded = self._refused_before = 0
+        self._entries: list[Entry] = []
+
+    @property
+    def has_news(self) -> bool:
+        return bool(self._entries)
+
+    def take(self) -> list[Entry]:
+        entries, self._entries = self._entries, []
+        return entries
+
+    def stamp(self) -> Stamp:
+        """The present. Every look at the clock also looks for a step in it."""
+        last, now = self._stamp, self._clock.stamp(self._t_s)
+        self._stamp = now
+        if last is not None:
+            step_s = (now.utc_s - now.mono_s) - (last.utc_s - last.mono_s)
+            if abs(step_s) >= STEP_S or now.clock_set != last.clock_set:
+                self._entries.append(Entry.of("clock", now, {"step_s": round(step_s, 3)}))
+        return now
+
+    def pass_time(self, t_s: float, late_s: float, last: tuple[Readings, Step] | None) -> float:
+        """Begins a tick, and says how long the last one lasted."""
+        lasted_s = 0.0 if last is None else max(t_s - self._t_s, 0.0)
+        self._t_s = t_s
+        if late_s > self._late_max_s:
+            self._late_max_s = late_s
+        if last is not None:
+            self._minute.add(lasted_s, *last)
+            if self._minute.full:
+                self._close_minute()
+        return lasted_s
+
+    def observe(self, readings: Readings, step: Step) -> None:
+        status = step.status
+        if readings.door_closed != self._door_closed:
+            self._door_closed = readings.door_closed
+            self._event("door", {"door_open": int(not readings.door_closed)})
+        if (status.state, status.stop_cause) != self._state:
+            self._state = (status.state, status.stop_cause)
+            cause = status.stop_cause and status.stop_cause.value
+            self._event("state", state_fields(status) | {"stop_cause": cause})
+        if status.settings is not self._settings and status.settings != self._settings:
+            self._settings = settings = status.settings
+            band: Fields = {"setpoint_c": settings.setpoint_c, "band_k": settings.band_k}
+            self._event("settings", band | {"mode": settings.mode.value})
+
+    def boot(self, after: str, resumed: bool) -> None:
+        self._opening("boot", {"after": after, "resumed": int(resumed)})
+
+    def new_trip(self, name: str | None) -> None:
+        self._close_minute()
+        self._opening("trip", {"name": name})
+
+    def new_store(self, kept_as: str) -> None:
+        self._opening("store", {"problem": "damaged", "kept_as": kept_as})
+
+    def shutdown(self, reason: str) -> None:
+        self._close_minute()
+        self._event("shutdown", {"reason": reason})
+
+    def alarm(self, change: AlarmChange) -> None:
+        fields: Fields = {
+            "code": str(change.alarm.code),
+            "priority": change.alarm.priority.name.lower(),
+            "change": change.change,
+            "alarm_state": change.state.name.lower(),
+            "alarm_state_code": int(change.state),
+        }
+        self._event("alarm", fields)
+
+    def command(self, request: Request, answer: Answer, idle: bool) -> None:
+        self._idle_commands += idle
+        if idle and self._idle_commands > IDLE_COMMAND_ROWS:
+            self._unrecorded += 1
+            return
+        more = [f"{key}={value}" for key in ("hours", "last") if (value := getattr(request, key))]
+        argument = [] if request.value is None else [str(request.value)]
+        fields: Fields = {
+            "id": None if request.id is None else str(request.id),
+            "command": request.command,
+            "argument": " ".join(argument + more) or None,
+            "sender": None if request.sender is None else str(request.sender),
+            "via": request.via,
+            "ok": int(answer.ok),
+            "reason": answer.reason,
+        }
+        self._event("command", fields)
+
+    def _close_minute(self) -> None:
+        if (fields := self._minute.close()) is None:
+            return
+        refused = self._inbox.refused
+        fields["late_max_s"] = rounded(self._late_max_s, 3)
+        fields["refused_commands"] = refused - self._refused_before + self._unrecorded
+        self._entries.append(Entry.of("minute", self.stamp(), fields))
+        self._late_max_s, self._refused_before = 0.0, refused
+        self._idle_commands = self._unrecorded = 0
+
+    def _opening(self, kind: str, fields: Fields) -> None:
+        """A row that a reader may begin at, followed by the settings and state of the moment."""
+        self._event(kind, fields | self._facts)
+        self._settings = self._state = None
+
+    def _event(self, kind: str, fields: Fields) -> None:
+        self._entries.append(Entry.of(kind, self.stamp(), fields))

@@ -1,0 +1,83 @@
+"""Films the core. A reel opens with the core's whole state, so a replay can begin at any reel."""
+
+import json
+import secrets
+import zlib
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any
+
+from controller import Controller
+from controller.config import UnitConfig
+from controller.core.status import Answer, Step
+from controller.store.schema import Clip
+from hal import Outputs, Readings
+
+FORMAT = 1
+REEL_TICKS = 3600
+
+_READINGS = [field.name for field in fields(Readings)]
+_OUTPUTS = [field.name for field in fields(Outputs)]
+_reading_values = attrgetter(*_READINGS)
+_output_values = attrgetter(*_OUTPUTS)
+
+
+def unit_document(config: UnitConfig) -> dict[str, Any]:
+    """The unit file with its presets filled in, less what says nothing about the box."""
+    return config.model_dump(mode="json", exclude_none=True, exclude={"mqtt", "store"})
+
+
+class FilmedCore:
+    """The daemon's only way to the core, so that nothing reaches it unfilmed."""
+
+    def __init__(self, config: UnitConfig, controller: Controller) -> None:
+        self._unit = unit_document(config)
+        self._controller = controller
+        self._commands: list[tuple[str, Any]] = []
+        self._ticks: list[tuple[object, ...]] = []
+        self._begin_reel()
+
+    @property
+    def start_epoch(self) -> int:
+        return self._controller.start_epoch
+
+    def memory(self) -> dict[str, Any]:
+        return self._controller.memory()
+
+    def command(self, name: str, value: str | float | None = None) -> Answer:
+        self._commands.append((name, value))
+        return self._controller.command(name, value)
+
+    def step(self, readings: Readings) -> Step:
+        step = self._controller.step(readings)
+        self._ticks.append(
+            (tuple(self._commands), _reading_values(readings), _output_values(step.outputs))
+        )
+        self._commands.clear()
+        return step
+
+    def cut(self, utc_s: float, end_reel: bool = False) -> Clip | None:
+        """The ticks since the last cut, the last of which was at `utc_s`. Call after a step."""
+        if not self._ticks:
+            return None
+        content = {
+            "format": FORMAT,
+            "utc_s": utc_s,
+            "readings": _READINGS,
+            "outputs": _OUTPUTS,
+            "ticks": self._ticks,
+            **(self._opening if self._first_tick == 0 else {}),
+        }
+        # Python's JSON carries NaN and infinity, and every float exactly.
+        text = json.dumps(content, separators=(",", ":"), default=dict)
+        clip = Clip(self._reel, self._first_tick, len(self._ticks), zlib.compress(text.encode(), 3))
+        self._first_tick += clip.ticks
+        self._ticks = []
+        if end_reel or self._first_tick >= REEL_TICKS:
+            self._begin_reel()
+        return clip
+
+    def _begin_reel(self) -> None:
+        self._reel = secrets.token_hex(4)
+        self._first_tick = 0
+        self._opening = {"unit": self._unit, "checkpoint": self._controller.checkpoint()}

@@ -1,0 +1,95 @@
+"""Runs the filmed readings and commands through today's core."""
+
+import json
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from controller import Controller
+from controller.config import InputError, UnitConfig, parse_config
+from controller.flight.recorder import FORMAT
+from controller.store import StoreReader
+from controller.store.schema import Clip
+from hal import Readings
+
+_MAX_CLIP_BYTES = 16 * 2**20
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    utc_s: float
+    """By the unit's clock as it then stood."""
+    output: str
+    recorded: float | bool
+    replayed: float | bool
+    readings: Readings
+
+
+@dataclass(frozen=True, slots=True)
+class Replay:
+    ticks: int
+    """Those compared, up to and including the first that differs."""
+    skipped_ticks: int
+    """Those whose starting state was not saved, because the disk had failed."""
+    difference: Difference | None
+
+
+def replay_store(path: Path, config: UnitConfig | None = None) -> Replay:
+    """With `config`, asks what another unit file would have done."""
+    with StoreReader(path) as store:
+        try:
+            replay = _replay(store.clips(), config)
+        except InputError as error:
+            raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from error
+        except (zlib.error, ValueError, KeyError, TypeError, IndexError) as error:
+            raise InputError(f"{path}: the flight data cannot be replayed: {error!r}") from error
+    if replay.ticks == 0:
+        raise InputError(f"{path}: holds no flight data")
+    return replay
+
+
+def _replay(clips: Iterator[Clip], config: UnitConfig | None) -> Replay:
+    ticks = skipped_ticks = 0
+    controller, follows = None, None
+    for clip in clips:
+        content = _unpack(clip)
+        if clip.first_tick == 0:
+            unit = config or parse_config(content["unit"], "the recorded unit file")
+            controller = Controller.from_checkpoint(unit, content["checkpoint"])
+        elif controller is None or (clip.reel, clip.first_tick) != follows:
+            skipped_ticks += clip.ticks
+            continue
+        follows = (clip.reel, clip.first_tick + clip.ticks)
+        for difference in _compare(controller, content):
+            ticks += 1
+            if difference is not None:
+                return Replay(ticks, skipped_ticks, difference)
+    return Replay(ticks, skipped_ticks, None)
+
+
+def _unpack(clip: Clip) -> Mapping[str, Any]:
+    content: dict[str, Any] = json.loads(
+        zlib.decompressobj().decompress(clip.data, _MAX_CLIP_BYTES)
+    )
+    if (version := content["format"]) > FORMAT:
+        raise InputError(f"flight format {version} is newer than this version; upgrade cryohold")
+    return content
+
+
+def _compare(controller: Controller, content: Mapping[str, Any]) -> Iterator[Difference | None]:
+    """One verdict for each tick."""
+    last_t_s = content["ticks"][-1][1][content["readings"].index("t_s")]
+    for commands, reading_values, output_values in content["ticks"]:
+        for name, value in commands:
+            controller.command(name, value)
+        readings = Readings(**dict(zip(content["readings"], reading_values, strict=True)))
+        outputs = controller.step(readings).outputs
+        utc_s = content["utc_s"] - (last_t_s - readings.t_s)
+        differences = (
+            Difference(utc_s, name, recorded, getattr(outputs, name), readings)
+            for name, recorded in zip(content["outputs"], output_values, strict=True)
+            if recorded != getattr(outputs, name)
+        )
+        yield next(differences, None)

@@ -1,0 +1,52 @@
+"""cryohold run"""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.config import InputError, UnitConfig, load_config
+from controller.daemon import Daemon, SimulatedClock, SystemClock, serve
+from controller.link import broker_for
+from controller.store import locate_store, lock_unit
+from cryohold.options import ScenarioFile, UnitFile, between
+from cryohold.pi import open_pi
+from hal import Hardware
+
+log = logging.getLogger(__name__)
+
+
+def run(
+    unit: UnitFile,
+    sim: Annotated[bool, typer.Option("--sim", help="Run on a simulated container.")] = False,
+    speed: Annotated[
+        float,
+        typer.Option(
+            metavar="N", help="With --sim: times real time.", callback=between(0.1, 1_000_000)
+        ),
+    ] = 1.0,
+    scenario: ScenarioFile = None,
+) -> None:
+    """Run the unit. It cools once it is sent `start`."""
+    if not sim and (speed != 1 or scenario is not None):
+        raise InputError("--speed and --scenario are for a simulated container; add --sim")
+    config = load_config(unit)
+    logging.basicConfig(level=logging.INFO, format="%(levelname)s %(message)s")
+    place = locate_store(config, unit, sim)
+    broker = broker_for(config, unit)
+    with lock_unit(place):
+        hardware = _simulator(config, scenario) if sim else open_pi(config, unit)
+        clock = SimulatedClock() if sim else SystemClock()
+        daemon = Daemon(config, hardware, place, broker, clock, speed)
+        log.info("%s is recording to %s", config.unit.id, place.path)
+        log.info("to cool: cryohold send %s start%s", unit, " --sim" if sim else "")
+        raise typer.Exit(serve(daemon))
+
+
+def _simulator(config: UnitConfig, scenario: Path | None) -> Hardware:
+    # Imported here, so that a real unit does not carry the simulator.
+    from cryohold.simulation.container import build_container
+    from cryohold.simulation.scenario_file import load_scenario
+
+    return build_container(config, scenario=load_scenario(scenario, config) if scenario else None)
