@@ -1,0 +1,1 @@
+"""The operator's dashboard. It knows units only through MQTT."""
