@@ -1,0 +1,6 @@
+"""The dashboard's own copy of every unit's record."""
+
+from cryohold.dashboard.history.reader import HistoryReader
+from cryohold.dashboard.history.writer import Gap, HistoryWriter
+
+__all__ = ["Gap", "HistoryReader", "HistoryWriter"]
