@@ -1,0 +1,138 @@
+"""The routes that the page calls."""
+
+from dataclasses import asdict
+from typing import Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from controller.config.unit import NAME_PATTERN
+from cryohold.dashboard.commander import Order
+from cryohold.dashboard.event_log import event_view
+from cryohold.dashboard.fleet import Sighting
+from cryohold.dashboard.history import HistoryReader
+from cryohold.dashboard.views import fleet_view, unit_view
+from cryohold.dashboard.watch import Watch
+from cryohold.report import csv_report, html_report
+
+MAX_EVENTS = 1000
+_REPORTS = {"html": (html_report, "text/html"), "csv": (csv_report, "text/csv")}
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class _Query(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class _FleetQuery(_Query):
+    search: str = Field(default="", max_length=100)
+    group: str = ""
+    page: int = Field(default=0, ge=0)
+
+
+class _SeriesQuery(_Query):
+    span_s: float = Field(default=86_400, gt=0)
+    to_s: float | None = None
+    """Left out: the newest row."""
+    probe: str | None = Field(default=None, pattern=f"^{NAME_PATTERN.pattern}$")
+
+
+class _LogQuery(_Query):
+    count: int = Field(default=20, ge=1, le=MAX_EVENTS)
+
+
+class _ReportQuery(_Query):
+    form: Literal["html", "csv"]
+    store: int
+    trip: int
+
+
+def checked(model: type[_Model], given: Request | bytes) -> _Model:
+    """A request's query, or a JSON body. Anything amiss is a 400 that names it."""
+    try:
+        if isinstance(given, bytes):
+            return model.model_validate_json(given)
+        return model.model_validate(dict(given.query_params))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = first["loc"][0] if first["loc"] else "request"
+        raise HTTPException(400, f"{place}: {first['msg']}") from error
+
+
+class Api:
+    """The routes that read the disk are not `async`, so Starlette runs them in threads."""
+
+    def __init__(self, watch: Watch) -> None:
+        self._watch = watch
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("/fleet", self._fleet),
+            Route("/units/{id}", self._unit),
+            Route("/units/{id}/commands", self._command, methods=["POST"]),
+            Route("/units/{id}/series", self._series),
+            Route("/units/{id}/log", self._log),
+            Route("/units/{id}/report", self._report),
+        ]
+
+    async def _fleet(self, request: Request) -> Response:
+        query = checked(_FleetQuery, request)
+        sightings = self._watch.fleet.sightings()
+        return self._live(fleet_view(sightings, query.search, query.group, query.page))
+
+    async def _unit(self, request: Request) -> Response:
+        sighting = self._watch.fleet.sighting(request.path_params["id"])
+        return self._live({"unit": sighting and unit_view(sighting)})
+
+    async def _command(self, request: Request) -> Response:
+        order = checked(Order, await request.body())
+        reply = await self._watch.commander.ask(self._known(request).unit.id, order)
+        return JSONResponse(reply.model_dump())
+
+    def _series(self, request: Request) -> Response:
+        query = checked(_SeriesQuery, request)
+        with self._history(request) as history:
+            to_s = query.to_s or history.newest_utc_s() or 0.0
+            series = history.series(to_s - query.span_s, to_s, query.probe)
+            missing_rows = history.missing_rows()
+        return JSONResponse(
+            {"step_s": series.step_s, "missing_rows": missing_rows} | series.columns
+        )
+
+    def _log(self, request: Request) -> Response:
+        query = checked(_LogQuery, request)
+        with self._history(request) as history:
+            events = [event_view(event) for event in history.events(query.count)]
+            return JSONResponse({"events": events, "trips": list(map(asdict, history.trips()))})
+
+    def _report(self, request: Request) -> Response:
+        query = checked(_ReportQuery, request)
+        render, media_type = _REPORTS[query.form]
+        with self._history(request) as history:
+            trips = {(trip.store, trip.number): trip for trip in history.trips()}
+            if (trip := trips.get((query.store, query.trip))) is None:
+                raise HTTPException(404, "the history holds no such trip")
+            report = render(history.records(trip))
+        name = f"{request.path_params['id']}-trip-{trip.number}.{query.form}"
+        headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+        return Response(report, media_type=media_type, headers=headers)
+
+    def _known(self, request: Request) -> Sighting:
+        if sighting := self._watch.fleet.sighting(request.path_params["id"]):
+            return sighting
+        raise HTTPException(404, "no such unit has been heard from")
+
+    def _history(self, request: Request) -> HistoryReader:
+        return HistoryReader(self._watch.history, request.path_params["id"])
+
+    def _live(self, view: dict[str, object]) -> Response:
+        health = {
+            "broker_connected": self._watch.fleet.broker_connected,
+            "broker_refusal": self._watch.refusal,
+            "history_problem": self._watch.archivist.problem,
+        }
+        return JSONResponse(view | health, headers={"Cache-Control": "no-store"})

@@ -1,0 +1,20 @@
+"""Plotly's script, from the installed package."""
+
+import re
+from importlib.resources import files
+from pathlib import Path
+
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+
+_SCRIPT = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+
+
+def serve_script(_: Request) -> Response:
+    return FileResponse(_SCRIPT, headers={"Cache-Control": "private, max-age=86400"})
+
+
+def map_style_ids() -> list[str]:
+    """Plotly writes its maps' styles into the page, against our policy, unless these ids exist."""
+    ids = re.findall(rb'getElementById\("([0-9a-f]{64})"\)', _SCRIPT.read_bytes())
+    return [found.decode() for found in ids]

@@ -1,0 +1,60 @@
+import { fleetView } from "./fleet.js";
+import { get, Poll } from "./lib/api.js";
+import { fill } from "./lib/dom.js";
+import { preferenceSwitches } from "./lib/preferences.js";
+import { unitView } from "./unit/view.js";
+
+const REDRAW_MS = 500;
+const RETRY_MS = 1000;
+
+const main = document.querySelector("main");
+const outage = document.querySelector("#outage");
+const contact = document.querySelector("#contact");
+
+let shown = null;
+
+function outageOf(poll, answer) {
+  const caution = "What you see is old. Treat every box as unsafe to enter.";
+  if (poll.lost) return `The dashboard’s server is out of reach. Reconnecting… ${caution}`;
+  if (!answer) return null;
+  if (answer.broker_refusal) return `The broker refused the dashboard: ${answer.broker_refusal}.`;
+  if (!answer.broker_connected) return `The broker is out of reach. Reconnecting… ${caution}`;
+  return answer.history_problem && `The history cannot be written: ${answer.history_problem}.`;
+}
+
+function draw() {
+  if (!shown) return;
+  const { view, poll, answer, site } = shown;
+  if (answer) view.draw(answer, poll);
+  const trouble = outageOf(poll, answer);
+  outage.hidden = !trouble;
+  fill(outage, trouble);
+  const live = !poll.lost && answer?.broker_connected;
+  fill(contact, live ? "Connected" : "Not connected", site.read_only && " · read-only");
+}
+
+function open(site) {
+  shown?.poll.stop();
+  shown?.view.close?.();
+  const unitId = location.hash ? location.hash.match(/^#\/units\/([\w-]+)$/)?.[1] : site.home_unit;
+  const view = unitId ? unitView(unitId, site) : fleetView();
+  const page = { view, site, answer: null };
+  page.poll = new Poll(view.path, (answer) => (page.answer = answer), draw);
+  main.replaceChildren(...view.nodes);
+  if (shown) main.querySelector("h1").focus();
+  shown = page;
+}
+
+async function begin() {
+  const site = await get("api/site").catch(() => null);
+  if (!site) return setTimeout(begin, RETRY_MS);
+  addEventListener("hashchange", () => open(site));
+  open(site);
+}
+
+document.querySelector("#preferences").append(...preferenceSwitches());
+// Data grows old whether or not the server answers, and while the page is out of sight.
+setInterval(draw, REDRAW_MS);
+document.addEventListener("visibilitychange", draw);
+addEventListener("preferences", draw);
+begin();

@@ -1,0 +1,74 @@
+const PAUSE_MS = 300;
+const PATIENCE_MS = 8000;
+/** What the server said is believed for this long from when it was asked. */
+const TRUST_MS = 4000;
+
+export async function get(path) {
+  // Built on the origin, because fetch refuses an address that was opened with a password in it.
+  const url = new URL(path, location.origin + location.pathname);
+  const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
+  return response.json();
+}
+
+/** Always gives `{ok, reason}`; `ok` is null when nobody knows whether the command ran. */
+export async function post(path, body) {
+  try {
+    const response = await fetch(new URL(path, location.origin + location.pathname), {
+      method: "POST",
+      body: JSON.stringify(body),
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    });
+    return await response.json();
+  } catch {
+    return { ok: null, reason: "the dashboard’s server did not answer" };
+  }
+}
+
+/**
+ * Asks the server again and again. Unlike a pushed stream, which a stalled network may deliver
+ * late, an answer cannot be older than its question, so the page knows how fresh its data is.
+ */
+export class Poll {
+  #askedAt = null;
+  #failed = false;
+  #stopped = false;
+
+  constructor(path, receive, draw) {
+    this.#run(path, receive, draw);
+  }
+
+  /** Seconds since the last answered question. */
+  get ageS() {
+    if (!this.#askedAt) return 0;
+    // The steady clock may pause while a phone sleeps, and the wall clock may be set back.
+    return Math.max(performance.now() - this.#askedAt.steady, Date.now() - this.#askedAt.wall) / 1000;
+  }
+
+  get lost() {
+    return this.#failed || this.ageS * 1000 > TRUST_MS;
+  }
+
+  stop() {
+    this.#stopped = true;
+  }
+
+  async #run(path, receive, draw) {
+    while (!this.#stopped) {
+      const askedAt = { steady: performance.now(), wall: Date.now() };
+      const answer = await get(path()).catch(() => null);
+      if (this.#stopped) return;
+      this.#failed = answer === null;
+      try {
+        if (answer) {
+          receive(answer);
+          this.#askedAt = askedAt;
+        }
+        draw();
+      } catch (error) {
+        reportError(error);
+      }
+      await new Promise((resume) => setTimeout(resume, PAUSE_MS));
+    }
+  }
+}

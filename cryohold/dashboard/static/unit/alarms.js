@@ -1,0 +1,65 @@
+import { arrange, fill, h, icon } from "../lib/dom.js";
+import { hours } from "../lib/format.js";
+import { alarmTone } from "../standing.js";
+import { orderDesk } from "./orders.js";
+
+const STATES = {
+  unacknowledged: "Not acknowledged",
+  acknowledged: "Acknowledged",
+  cleared: "Cleared, not acknowledged",
+  shelved: "Shelved",
+};
+const SHELVE_H = [1, 4, 12, 24];
+
+function description(alarm) {
+  const shelf = alarm.shelved_h == null ? "" : ` for ${hours(alarm.shelved_h)} more`;
+  return [
+    h("h3", {}, icon(alarm.state === "shelved" ? "idle" : alarmTone(alarm)), alarm.title,
+      h("small", {}, STATES[alarm.state] + shelf)),
+    alarm.active && h("p", {}, alarm.meaning),
+    alarm.active && h("p", {}, h("b", {}, "What to do: "), alarm.action),
+  ];
+}
+
+function alarmRow({ code, title }, desk) {
+  const button = (label, command, extra = () => ({})) => h("button", {
+    click: () => desk.send(`${label} “${title}”`, { command, value: code, ...extra() }),
+  }, label);
+  const length = h("select", { "aria-label": "Shelve for" },
+    SHELVE_H.map((count) => h("option", { value: count }, `${count} h`)));
+  const acknowledge = button("Acknowledge", "ack");
+  const shelve = h("span", { class: "joined" },
+    button("Shelve", "shelve", () => ({ hours: Number(length.value) })), length);
+  const unshelve = button("Unshelve", "unshelve");
+  const text = h("div");
+  const node = h("li", { "data-alarm": code }, text,
+    desk && h("div", { class: "buttons" }, acknowledge, shelve, unshelve));
+  const draw = (alarm) => {
+    node.dataset.tone = alarmTone(alarm);
+    node.dataset.state = alarm.state;
+    fill(text, description(alarm));
+    acknowledge.hidden = !["unacknowledged", "cleared"].includes(alarm.state);
+    shelve.hidden = !(alarm.active && alarm.shelvable);
+    unshelve.hidden = alarm.state !== "shelved";
+  };
+  return { node, draw };
+}
+
+export function alarmsPanel(unitPath, readOnly) {
+  const desk = readOnly ? null : orderDesk(unitPath);
+  const list = h("ul", { "aria-live": "polite" });
+  const consequences = h("p", { class: "consequences soft" });
+  const node = h("section", { class: "alarms", "aria-label": "Alarms" }, list, consequences, desk?.node);
+  let rows = new Map();
+  const draw = (unit) => {
+    const alarms = unit.alarms.filter((alarm) => alarm.state !== "suppressed");
+    const titles = unit.alarms.filter((alarm) => !alarms.includes(alarm)).map((alarm) => alarm.title);
+    consequences.hidden = titles.length === 0;
+    fill(consequences, `As a result: ${titles.join(" · ")}`);
+    rows = new Map(alarms.map((alarm) => [alarm.code, rows.get(alarm.code) ?? alarmRow(alarm, desk)]));
+    for (const alarm of alarms) rows.get(alarm.code).draw(alarm);
+    arrange(list, [...rows.values()].map((row) => row.node));
+    node.hidden = unit.alarms.length === 0;
+  };
+  return { node, draw };
+}

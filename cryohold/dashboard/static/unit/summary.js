@@ -1,0 +1,93 @@
+import { card, facts, fill, h, heading } from "../lib/dom.js";
+import { amount, difference, hours, number, percent, temperature, UNKNOWN } from "../lib/format.js";
+import { bandGauge, levelGauge, reserveGauge } from "../lib/gauges.js";
+import { airTone, nitrogenTone, toneOf } from "../standing.js";
+import { O2_MIN_PCT } from "./entry.js";
+
+const OPEN_AIR_O2_PCT = 20.9;
+const AIR_SOURCES = new Map([["wall", "wall probes"], ["none", "no probe"]]);
+
+function figure(title, { value, verdict, tone, gauge, pairs }, live) {
+  return card("figure", title,
+    heading(title, !live && h("span", { class: "label" }, "Last known")),
+    h("p", { class: "big toned", "data-tone": tone }, value),
+    h("p", { class: "verdict toned", "data-tone": tone }, verdict),
+    gauge ?? h("span", { class: "gauge" }),
+    facts(pairs));
+}
+
+function airVerdict({ air_c, setpoint_c, band_k }) {
+  if (air_c == null) return "Not measured";
+  if (setpoint_c == null) return "No setpoint reported";
+  const off_k = air_c - setpoint_c;
+  if (band_k != null && Math.abs(off_k) <= band_k) return "Within the band";
+  return `${difference(Math.abs(off_k))} ${off_k > 0 ? "above" : "below"} the setpoint`;
+}
+
+function air(unit) {
+  const tone = airTone(unit);
+  const band = unit.band_k == null ? "" : ` ± ${difference(unit.band_k)}`;
+  return {
+    value: temperature(unit.air_c), verdict: airVerdict(unit), tone, gauge: bandGauge(unit, tone),
+    pairs: [
+      ["Setpoint", temperature(unit.setpoint_c) + band],
+      ["Cargo keeps, uncooled", hours(unit.hold_h)],
+      ["Heat load", amount(unit.heat_w && unit.heat_w / 1000, "kW", 1)],
+      ["Measured by", AIR_SOURCES.get(unit.air_source)],
+    ],
+  };
+}
+
+function nitrogenVerdict({ ln2_left_h, ln2_left_min_h, eta_h }) {
+  if (ln2_left_h == null) return "No forecast yet";
+  if (ln2_left_h <= 0) return "None is left";
+  if (eta_h == null) return "No ETA is set";
+  if (eta_h <= 0) return "The ETA has passed";
+  if (ln2_left_h < eta_h) return `Runs out ${hours(eta_h - ln2_left_h)} before arrival`;
+  if ((ln2_left_min_h ?? ln2_left_h) < eta_h) return "May not last until arrival";
+  return `Lasts until arrival, with ${hours(ln2_left_h - eta_h)} to spare`;
+}
+
+function nitrogen(unit) {
+  const tone = nitrogenTone(unit);
+  const ranged = unit.ln2_left_min_h != null && unit.ln2_left_max_h > 0;
+  const charge = unit.charge_kg ? ` of ${number(unit.charge_kg)}` : "";
+  const basis = unit.ln2_weighed == null ? "" : unit.ln2_weighed ? ", weighed" : ", estimated";
+  return {
+    value: hours(unit.ln2_left_h) ?? UNKNOWN, verdict: nitrogenVerdict(unit), tone,
+    gauge: reserveGauge(unit, tone),
+    pairs: [
+      ["Arrival in", unit.eta_h > 0 ? hours(unit.eta_h) : null],
+      ["Forecast range", ranged ? `${hours(unit.ln2_left_min_h)} to ${hours(unit.ln2_left_max_h)}` : null],
+      [`Tank${basis}`, `${number(unit.ln2_kg)}${charge} kg`],
+    ],
+  };
+}
+
+function oxygenVerdict({ o2_pct }) {
+  if (o2_pct == null) return "Not measured";
+  return o2_pct < O2_MIN_PCT ? "Not breathable" : `Open air has ${OPEN_AIR_O2_PCT} %`;
+}
+
+function gases(unit) {
+  return {
+    value: amount(unit.o2_pct, "%", 1) ?? UNKNOWN,
+    verdict: oxygenVerdict(unit),
+    tone: toneOf(unit, ["o2_low", "co2_high", "ventilation_low"]),
+    gauge: levelGauge(unit.o2_pct, OPEN_AIR_O2_PCT, "calm"),
+    pairs: [
+      ["Carbon dioxide", amount(unit.co2_pct, "%", 2) ?? "not measured"],
+      ["Fresh-air damper", percent(unit.damper_fresh)],
+      ["Door", unit.door_closed == null ? null : unit.door_closed ? "shut" : "open"],
+    ],
+  };
+}
+
+export function summaryPanel() {
+  const node = h("div", { class: "summary" });
+  const draw = (unit) => fill(node,
+    figure("Air temperature", air(unit), unit.live),
+    figure("Nitrogen left", nitrogen(unit), unit.live),
+    figure("Oxygen", gases(unit), unit.live));
+  return { node, draw };
+}

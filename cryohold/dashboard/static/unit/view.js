@@ -1,0 +1,71 @@
+import { fill, h, icon } from "../lib/dom.js";
+import { asOfNow, cargoName, contactName, dataAge, stateName } from "../standing.js";
+import { alarmsPanel } from "./alarms.js";
+import { chartPanel } from "./chart.js";
+import { runControls, settingsPanel } from "./controls.js";
+import { entryBanner } from "./entry.js";
+import { logPanel } from "./log.js";
+import { machinePanel } from "./machine.js";
+import { summaryPanel } from "./summary.js";
+
+function subtitle(unit) {
+  const pace = unit.speed > 1 ? ` at ${unit.speed}×` : "";
+  const updated = unit.age_s == null ? "Age of data unknown" : `Updated ${dataAge(unit)}`;
+  const parts = [cargoName(unit), unit.simulated && `Simulated${pace}`, updated];
+  return parts.filter(Boolean).join(" · ");
+}
+
+function nameplate(id) {
+  const state = h("span", { class: "chip" });
+  const detail = h("p", { class: "soft" });
+  const node = h("div", { class: "nameplate" }, h("h1", { tabindex: -1 }, id), state, detail);
+  const draw = (unit) => {
+    fill(state, unit.live ? stateName(unit) : [icon("lost"), contactName(unit)]);
+    fill(detail, subtitle(unit));
+  };
+  return { node, draw };
+}
+
+/** Each panel has a `node`, a `draw(unit)`, and perhaps a `close()`. */
+export function unitView(id, site) {
+  const path = `api/units/${id}`;
+  const panels = {
+    entry: entryBanner(),
+    nameplate: nameplate(id),
+    alarms: alarmsPanel(path, site.read_only),
+    summary: summaryPanel(),
+    chart: chartPanel(path, site.plotly_style_ids),
+    machine: machinePanel(),
+    log: logPanel(path),
+    ...(site.read_only ? {} : { run: runControls(path), settings: settingsPanel(path) }),
+  };
+  const nodes = (...names) => names.map((name) => panels[name]?.node);
+  const body = h("div", { class: "unit", hidden: true },
+    nodes("entry", "alarms", "summary"),
+    h("div", { class: "split" }, nodes("chart", "machine")),
+    h("div", { class: "split" }, nodes("log", "settings")));
+  const missing = h("p", { class: "card empty soft", hidden: true },
+    "Nothing has been heard from this unit. Treat it as unsafe to enter.");
+  if (site.extension) {
+    import(new URL(site.extension, location.origin + location.pathname))
+      .then(({ panel }) => panels.entry.node.after(panel(id)));
+  }
+
+  function draw(answer, poll) {
+    body.hidden = !answer.unit;
+    missing.hidden = !body.hidden;
+    document.title = `${id} · Cryohold`;
+    if (!answer.unit) return;
+    const unit = asOfNow(answer.unit, poll);
+    body.classList.toggle("stale", !unit.live);
+    for (const panel of Object.values(panels)) panel.draw(unit);
+  }
+
+  const back = h("a", { class: "back", href: "#/fleet" }, icon("back"), "Fleet");
+  return {
+    path: () => path,
+    draw,
+    close: () => Object.values(panels).forEach((panel) => panel.close?.()),
+    nodes: [h("div", { class: "unit-head" }, back, nodes("nameplate", "run")), missing, body],
+  };
+}

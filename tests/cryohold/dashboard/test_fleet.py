@@ -1,0 +1,162 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from starlette.responses import JSONResponse
+
+from cryohold.dashboard.fleet import Clocks, Fleet
+from cryohold.dashboard.state import UnitState, UnreadableError, read_state
+from cryohold.dashboard.views import PAGE_ROWS, fleet_view, unit_view
+from tests.support.dashboard import SAFE, START_UTC_S, state
+
+
+class Ship:
+    def __init__(self):
+        self.t_s = 0.0
+        self.fleet = Fleet(Clocks(lambda: self.t_s, lambda: START_UTC_S + self.t_s))
+        self.fleet.set_broker_connected(True)
+
+    def hear(self, unit_id="box-1", retained=False, behind_s=None, **changes):
+        if behind_s is not None:
+            changes["utc_s"] = START_UTC_S + self.t_s - behind_s
+        self.fleet.set_state(unit_id, read_state(state(**changes).encode()), retained)
+
+    @property
+    def seen(self):
+        return self.fleet.sighting("box-1")
+
+    def listed(self, search="", group="", page=0):
+        view = fleet_view(self.fleet.sightings(), search, group, page)
+        return [unit["id"] for unit in view["units"]]
+
+
+@pytest.fixture
+def ship():
+    return Ship()
+
+
+def test_safe_to_enter_lapses_at_the_first_missed_report_and_the_unit_is_silent_at_the_second(ship):
+    ship.hear(**SAFE)
+    assert ship.seen.safe_for_s == 15
+    ship.t_s = 15
+    assert (ship.seen.contact, ship.seen.safe_for_s) == ("live", 0)
+    ship.t_s = 26
+    assert (ship.seen.contact, ship.seen.age_s) == ("silent", 26)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"entry_safe": value} for value in (False, None, "true", "false", [1], 2)]
+    + [{"state": "holding"}],
+)
+def test_only_a_plain_yes_from_a_stopped_unit_is_safe_to_enter(ship, changes):
+    ship.hear(**SAFE | changes)
+    assert ship.seen.safe_for_s == 0
+
+
+def test_a_retained_state_is_never_fresh_and_is_dated_by_its_stamp(ship):
+    ship.hear(retained=True, behind_s=2, **SAFE)
+    assert (ship.seen.contact, ship.seen.age_s, ship.seen.safe_for_s) == ("unconfirmed", 2, 0)
+
+
+def test_a_retained_state_with_no_stamp_has_no_age_unless_it_was_seen_fresh(ship):
+    ship.hear(retained=True)
+    assert ship.seen.age_s is None
+    ship.hear()
+    ship.t_s = 7
+    ship.hear(retained=True)
+    assert ship.seen.age_s == 7
+
+
+def test_an_old_state_passed_on_as_new_is_not_fresh_however_often_it_comes(ship):
+    for ship.t_s in (0, 0.1, 1, 10, 20):
+        ship.hear(behind_s=600 + ship.t_s, **SAFE)
+        assert (ship.seen.contact, ship.seen.safe_for_s) == ("unconfirmed", 0)
+
+
+@pytest.mark.parametrize("behind_s", [3600, -3600])
+def test_a_unit_with_a_wrong_clock_is_believed_from_its_second_report(ship, behind_s):
+    ship.hear(behind_s=behind_s)
+    assert ship.seen.contact == "unconfirmed"
+    ship.t_s = 10
+    ship.hear(behind_s=behind_s)
+    assert (ship.seen.contact, ship.seen.age_s) == ("live", 0)
+
+
+def test_a_fast_simulation_is_live_though_its_stamps_run_ahead(ship):
+    ship.hear(behind_s=-86_400, speed=60)
+    assert ship.seen.contact == "live"
+
+
+def test_after_the_broker_returns_a_unit_must_report_anew(ship):
+    ship.hear(**SAFE)
+    ship.fleet.set_broker_connected(False)
+    assert (ship.seen.contact, ship.seen.safe_for_s) == ("no_broker", 0)
+    ship.fleet.set_broker_connected(True)
+    ship.fleet.set_online("box-1")
+    assert (ship.seen.contact, ship.seen.safe_for_s) == ("unconfirmed", 0)
+
+
+def test_the_fleet_is_listed_worst_first(ship):
+    ship.hear("a-calm")
+    ship.hear("b-shelved", alarm_tank_low=4)
+    ship.hear("c-stopped", state="stopped")
+    ship.hear("d-low", alarms=["link_down"])
+    ship.hear("e-unknown-alarm", alarms=["gremlins"])
+    ship.hear("f-stale", retained=True)
+    ship.hear("g-acknowledged", alarms=["door_open"], alarm_door_open=2)
+    ship.hear("h-new", alarms=["tank_low", "door_open"])
+    assert [unit_id[0] for unit_id in ship.listed()] == list("hgfedcba")
+
+
+def test_search_finds_ids_cargo_and_alarms_and_a_group_narrows_the_list(ship):
+    ship.hear("MSKU-1", cargo="bananas")
+    ship.hear("MSKU-2", cargo="tuna", alarms=["door_open"])
+    assert ship.listed("msku banana") == ship.listed(group="calm") == ["MSKU-1"]
+    assert ship.listed("door") == ["MSKU-2"]
+    assert ship.listed(".*") == []
+
+
+def test_a_page_past_the_end_is_the_last_page(ship):
+    for number in range(PAGE_ROWS + 1):
+        ship.hear(f"box-{number:03}")
+    assert len(ship.listed()) == PAGE_ROWS
+    assert ship.listed(page=7) == [f"box-{PAGE_ROWS:03}"]
+
+
+@pytest.mark.parametrize(
+    "payload",
+    [
+        b"\xff", b"[]", b"{}", b"[" * 30_000, state(format=2).encode(),
+        state(alarms="door_open").encode(), state(cargo="x" * 40_000).encode(),
+    ],
+    ids=["bytes", "list", "empty", "deep", "newer", "alarms", "large"],
+)  # fmt: skip
+def test_a_state_that_says_nothing_usable_is_refused(payload):
+    with pytest.raises(UnreadableError):
+        read_state(payload)
+
+
+odd_values = st.recursive(
+    st.sampled_from([None, True, 1, 10**400, float("nan"), float("inf"), "\ud800", "<b>"]),
+    lambda inner: st.lists(inner, max_size=2),
+    max_leaves=3,
+)
+odd_keys = [
+    *UnitState.model_fields,
+    "alarm_estop",
+    "shelved_estop_h",
+    "probe_\ud800_c",
+    "fan_a_rpm",
+]
+
+
+@given(st.dictionaries(st.sampled_from(odd_keys), odd_values))
+def test_whatever_a_state_holds_the_page_gets_sound_json(changes):
+    ship = Ship()
+    try:
+        ship.hear(**changes)
+    except UnreadableError:
+        return
+    assert json.loads(JSONResponse(unit_view(ship.seen)).body)["id"] == "box-1"

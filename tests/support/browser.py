@@ -1,0 +1,53 @@
+"""Debian's Chromium, driven by Playwright."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import Browser, Page, expect, sync_playwright
+
+from tests.support.needs import program
+
+_STAY_OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+@contextmanager
+def chromium(executable: str) -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable, args=_STAY_OFFLINE)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+@pytest.fixture(scope="module")
+def browser() -> Iterator[Browser]:
+    expect.set_options(timeout=30_000)
+    with chromium(program("chromium")) as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser: Browser) -> Iterator[Page]:
+    """Fails the test if a script throws, breaks the page's policy, or calls another host."""
+    faults: list[str] = []
+    with browser.new_context(timezone_id="Asia/Tokyo") as context:
+        opened = context.new_page()
+        opened.on("pageerror", lambda error: faults.append(str(error)))
+        opened.on(
+            "console", lambda line: faults.append(line.text) if "Policy" in line.text else None
+        )
+        hosts: set[str | None] = set()
+        opened.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+        yield opened
+    assert not faults, faults
+    assert hosts == {"127.0.0.1"}, hosts

@@ -1,0 +1,116 @@
+"""A running dashboard, and messages such as units send."""
+
+import asyncio
+import json
+import re
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from controller.link import Broker
+from controller.record import Entry, Stamp
+from controller.record.row import Value
+from cryohold.dashboard.access import Access
+from cryohold.dashboard.app import build_app
+from cryohold.dashboard.server import address_of, listen, serve
+from cryohold.dashboard.watch import Watch
+from tests.support.waiting import wait_for
+
+START_UTC_S = 1_767_225_600.0
+"""2026-01-01 00:00 UTC."""
+SAFE = {"state": "stopped", "entry_safe": True, "o2_pct": 20.9}
+
+
+def state(**changes: object) -> str:
+    """Only the keys that every unit must send, and `changes`."""
+    least = {
+        "state": "holding", "air_c": -20.1, "setpoint_c": -20.0, "valve_open": False,
+        "tank_bar": 1.89, "ln2_kg": 1500.0, "ln2_left_h": 61.5, "alarms": [], "start_token": "t1",
+    }  # fmt: skip
+    return json.dumps(least | changes)
+
+
+class Trip:
+    """Seals rows as a unit's store does."""
+
+    def __init__(self, store_id: str = "store-a", utc_s: float = START_UTC_S) -> None:
+        self.store_id = store_id
+        self.rows: list[bytes] = []
+        self.utc_s = utc_s
+        self.number = 1
+        self._mono_s = 0.0
+        self._hash = ""
+
+    def add(self, kind: str, **fields: Value) -> bytes:
+        entry = Entry.of(kind, Stamp("boot-a", self._mono_s, self.utc_s, clock_set=True), fields)
+        text, self._hash = entry.seal(self.store_id, len(self.rows) + 1, self.number, self._hash)
+        self.rows.append(text.encode())
+        return self.rows[-1]
+
+    def minute(self, **changes: Value) -> bytes:
+        self._mono_s += 60
+        self.utc_s += 60
+        fields: dict[str, Value] = {
+            "span_s": 60, "state": "holding", "state_code": 3, "setpoint_c": -20.0, "band_k": 1.0,
+            "air_c": -20.0, "air_min_c": -20.4, "air_max_c": -19.6,
+            "probe_air_door_mean_c": -19.9, "probe_air_door_min_c": -20.3,
+            "probe_air_door_max_c": -19.5, "probe_air_front_mean_c": -20.1,
+            "probe_air_front_min_c": -20.5, "probe_air_front_max_c": -19.7,
+            "measured_s": 60, "in_band_s": 60, "cooling_s": 60, "valve_s": 9, "valve_cycles": 1,
+            "door_open_s": 0, "tank_bar": 1.89, "o2_pct": 0.4, "co2_pct": 0.0, "damper_fresh": 0.0,
+            "fan_speed": 0.0, "ln2_kg": 1500.0, "ln2_used_kg": 280.0, "ln2_left_h": 61.5,
+            "heat_w": 2440.0, "late_max_s": 0.002, "refused_commands": 0,
+        }  # fmt: skip
+        return self.add("minute", **fields | changes)
+
+
+@contextmanager
+def dashboard_thread(
+    broker: Broker, history: Path, access: Access, port: int = 0, home_assistant: bool = False
+) -> Iterator[str]:
+    """Gives the page's address. Whatever `access` says, it listens on loopback."""
+    loop, stop = asyncio.new_event_loop(), asyncio.Event()
+    with (
+        listen("127.0.0.1", port) as listener,
+        Watch(broker, history, home_assistant, access.read_only) as watch,
+    ):
+        address = address_of(listener)
+        serving = serve(build_app(watch, access), listener, stop)
+        thread = threading.Thread(target=loop.run_until_complete, args=(serving,))
+        thread.start()
+        try:
+            wait_for(lambda: watch.fleet.broker_connected or watch.refusal, "the broker")
+            yield address
+        finally:
+            loop.call_soon_threadsafe(stop.set)
+            thread.join()
+            loop.close()
+
+
+@dataclass(frozen=True, slots=True)
+class Served:
+    process: subprocess.Popen[str]
+    url: str
+
+
+@contextmanager
+def served(folder: Path, *arguments: str) -> Iterator[Served]:
+    """`cryohold ARGUMENTS` on a free port, once it has printed its address."""
+    command = [sys.executable, "-m", "cryohold", *arguments, "--port", "0"]
+    with (
+        (folder / "stderr.txt").open("w") as errors,
+        subprocess.Popen(
+            command, cwd=folder, stdout=subprocess.PIPE, stderr=errors, text=True
+        ) as process,
+    ):
+        try:
+            assert process.stdout is not None
+            address = re.search(r"http://\S+", process.stdout.readline())
+            assert address, (folder / "stderr.txt").read_text()
+            yield Served(process, address[0])
+        finally:
+            process.terminate()
