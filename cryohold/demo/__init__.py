@@ -1,0 +1,1 @@
+"""A broker, simulated units and the dashboard, all in one process."""

@@ -1,0 +1,43 @@
+"""Starts the demo's parts in order, and stops them in reverse."""
+
+import asyncio
+import socket
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from starlette.applications import Starlette
+
+from controller.link import Broker
+from cryohold.dashboard.access import Access
+from cryohold.dashboard.app import build_app
+from cryohold.dashboard.server import address_of, serve, stop_on_signals
+from cryohold.dashboard.watch import Watch
+from cryohold.demo.broker import embedded_broker
+from cryohold.demo.mishaps import mishaps
+from cryohold.demo.units import cooling_unit
+
+
+async def run_demo(listener: socket.socket, units: int, speed: float) -> None:
+    stop = stop_on_signals()
+    async with embedded_broker() as url:
+        # Starting and stopping wait on the broker, which runs on this loop: so, in threads.
+        parts = ExitStack()
+        try:
+            app = await asyncio.to_thread(_start, parts, Broker(url), units, speed)
+            print(f"Dashboard: {address_of(listener)}\nBroker:    {url}")
+            boxes = "One simulated box is" if units == 1 else f"{units} simulated boxes are"
+            print(f"{boxes} cooling, at {speed:g} times real time. Ctrl-C ends it.", flush=True)
+            await serve(app, listener, stop)
+        finally:
+            await asyncio.to_thread(parts.close)
+
+
+def _start(parts: ExitStack, broker: Broker, units: int, speed: float) -> Starlette:
+    folder = Path(parts.enter_context(TemporaryDirectory(prefix="cryohold-demo-")))
+    watch = parts.enter_context(Watch(broker, folder / "dashboard.sqlite3"))
+    containers = dict(
+        parts.enter_context(cooling_unit(number, broker, folder, speed))
+        for number in range(1, units + 1)
+    )
+    return build_app(watch, Access(), mishaps(containers))

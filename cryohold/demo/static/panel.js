@@ -1,0 +1,24 @@
+// The demo's hands on the simulated box. These reach the simulator, never the controller.
+
+import { post } from "../static/lib/api.js";
+import { card, fill, h } from "../static/lib/dom.js";
+
+const MISHAPS = [
+  { "open-door": "Open the door", "shut-door": "Shut it" },
+  { "break-probe": "Break a probe", "mend-probe": "Mend it" },
+  { "empty-tank": "Empty the tank", "fill-tank": "Fill it" },
+];
+
+document.head.append(h("link", { rel: "stylesheet", href: "demo/panel.css" }));
+
+export function panel(unitId) {
+  const hint = h("p", { class: "soft", role: "status" }, "This box is simulated. Do it some harm, and watch.");
+  const button = ([mishap, label]) => h("button", {
+    async click() {
+      const answer = await post(`demo/units/${unitId}/mishaps`, { mishap });
+      fill(hint, answer.hint ?? answer.reason);
+    },
+  }, label);
+  const pairs = MISHAPS.map((pair) => h("span", { class: "mishap" }, Object.entries(pair).map(button)));
+  return card("demo", "Demo", h("div", {}, h("h2", {}, "Demo"), hint), h("div", { class: "buttons" }, pairs));
+}
