@@ -17,6 +17,7 @@ BUS_PINS = {
     **dict.fromkeys((2, 3), "I2C"),
     **dict.fromkeys((9, 10, 11), "SPI"),
 }
+KERNEL_CHIP_SELECTS = frozenset({7, 8})
 _UART_PINS = (14, 15)
 _UART_DEVICES = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
 _HIGH_IN_BOOT = (*range(9), *_UART_PINS)

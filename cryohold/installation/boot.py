@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hal.wiring import Wiring
+from hal.wiring_rules import KERNEL_CHIP_SELECTS
 
 _PLACES = ("boot/firmware/config.txt", "boot/config.txt")
 _ON = ("", "on", "yes", "true", "1", "y")
 _ALIASES = {"i2c": "i2c_arm", "i2c1": "i2c_arm"}
-_KERNEL_CHIP_SELECTS = {7, 8}
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,20 +23,20 @@ def find_boot_file(root: Path) -> Path | None:
     return next((root / place for place in _PLACES if (root / place).is_file()), None)
 
 
-def needed_settings(wiring: Wiring) -> list[BootSetting]:
+def _needed_settings(wiring: Wiring) -> list[BootSetting]:
     needed = [
         BootSetting("dtparam=spi=on", "the probes are on SPI"),
         BootSetting("dtparam=i2c_arm=on", "the analogue inputs are on I2C"),
         BootSetting("dtparam=strict_gpiod", "without it a killed process leaves the valve open"),
     ]
-    if _KERNEL_CHIP_SELECTS & set(wiring.gpios.values()):
+    if KERNEL_CHIP_SELECTS & set(wiring.gpios.values()):
         needed.append(BootSetting("dtoverlay=spi0-0cs", "without it the kernel holds GPIO 7 and 8"))
     return needed
 
 
 def missing_settings(text: str, wiring: Wiring) -> list[BootSetting]:
     present = _switched_on(text)
-    return [need for need in needed_settings(wiring) if not _switched_on(need.line) <= present]
+    return [need for need in _needed_settings(wiring) if not _switched_on(need.line) <= present]
 
 
 def with_settings(text: str, settings: list[BootSetting]) -> str:

@@ -50,7 +50,7 @@ def service_files(program: Path) -> list[File]:
 
 def unit_files(config: UnitConfig, unit_file: Path) -> list[File]:
     """The unit file, and the password and certificates that it expects beside it."""
-    files = [File(UNIT_FILE, _contents(unit_file), edited_by_hand=True)]
+    files = [File(UNIT_FILE, contents(unit_file), edited_by_hand=True)]
     for key in _MQTT_FILE_KEYS:
         name = getattr(config.mqtt, key, None)
         if name is None or Path(name).is_absolute():
@@ -60,11 +60,11 @@ def unit_files(config: UnitConfig, unit_file: Path) -> list[File]:
                 f"{unit_file}: mqtt.{key}: put the file beside the unit file, "
                 "or give its absolute path"
             )
-        files.append(File(UNIT_FILE.parent / name, _contents(unit_file.parent / name), 0o640))
+        files.append(File(UNIT_FILE.parent / name, contents(unit_file.parent / name), 0o640))
     return files
 
 
-def _contents(path: Path) -> bytes:
+def contents(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_COPY_BYTES + 1)

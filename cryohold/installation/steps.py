@@ -4,7 +4,14 @@ from pathlib import Path
 
 from controller.config import InputError, UnitConfig
 from cryohold.installation import boot
-from cryohold.installation.files import UNIT_FILE, File, service_files, this_program, unit_files
+from cryohold.installation.files import (
+    UNIT_FILE,
+    File,
+    contents,
+    service_files,
+    this_program,
+    unit_files,
+)
 from cryohold.installation.installer import Installer
 from cryohold.pi import require_wiring
 
@@ -56,7 +63,7 @@ def _obstacles(config: UnitConfig, unit_file: Path, program: Path) -> list[str]:
 def _boot_settings(config: UnitConfig, installer: Installer, fix: bool) -> list[str]:
     path = boot.find_boot_file(installer.root)
     # Latin-1 gives back every byte as it was.
-    text = path.read_bytes().decode("latin-1") if path else ""
+    text = contents(path).decode("latin-1") if path else ""
     missing = boot.missing_settings(text, config.wiring)
     if path and not missing:
         print(f"checked {path}")

@@ -2,6 +2,8 @@
 
 import contextlib
 import functools
+import logging
+import os
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,9 +11,13 @@ from typing import Any
 
 from gpiozero import Factory, GPIOZeroError
 
+from hal.wiring_rules import KERNEL_CHIP_SELECTS
+
+log = logging.getLogger(__name__)
+
 _HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
+_MEMORY_FOLDER = "/dev/shm"
 _CHIP_NUMBERS = range(32)
-_CHIP_SELECTS_OF_KERNEL = (7, 8)
 
 
 class HardwareError(Exception):
@@ -45,7 +51,7 @@ def claiming(pin: int) -> Iterator[None]:
         yield
     except Exception as error:
         mend = "is the daemon running?"
-        if pin in _CHIP_SELECTS_OF_KERNEL:
+        if pin in KERNEL_CHIP_SELECTS:
             mend = "the kernel holds it unless config.txt has dtoverlay=spi0-0cs"
         raise HardwareError(f"GPIO {pin} cannot be claimed ({error}): {mend}") from error
 
@@ -63,7 +69,7 @@ def _header_pins() -> Factory:
 
     try:
         factory = LGPIOFactory(chip=_header_chip(lgpio))
-        factory.board_info  # noqa: B018 (read now, to fail now on a board that gpiozero does not know)
+        log.info("running on a Raspberry Pi %s", factory.board_info.model)
     except (GPIOZeroError, OSError) as error:
         raise HardwareError(f"this board is not a Raspberry Pi: {error}") from error
     factory.pin_class = PulledDownOnRelease
@@ -71,9 +77,13 @@ def _header_pins() -> Factory:
 
 
 def _import_lgpio() -> Any:
-    """The import makes a FIFO in the working directory, and needs no name for it afterwards."""
+    """The import makes a FIFO in the working directory, and needs no name for it afterwards.
+
+    It is made in memory, so that a full disk keeps no unit from starting or being made safe.
+    """
+    parent = _MEMORY_FOLDER if os.access(_MEMORY_FOLDER, os.W_OK) else None
     try:
-        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        with tempfile.TemporaryDirectory(dir=parent) as folder, contextlib.chdir(folder):
             import lgpio
     except ImportError as error:
         raise HardwareError("lgpio is missing: install Cryohold with its [pi] extra") from error

@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from contextlib import closing
+from importlib.util import find_spec
 
 import pytest
 
@@ -100,6 +101,7 @@ def test_a_pwm_duty_survives_the_truncation_to_whole_percents(kernel):
         assert kernel.journal.states(PINS.damper)[-3:] == ["29%", "57%", "100%"]
 
 
+@pytest.mark.skipif(not find_spec("lgpio"), reason="lgpio has no wheel for this Python here")
 def test_the_real_lgpio_loads_without_the_working_directory_and_matches_its_stand_in(tmp_path):
     printed = subprocess.check_output([sys.executable, "-c", REAL_LGPIO], cwd=tmp_path)
     folder, real = json.loads(printed)
