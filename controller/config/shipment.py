@@ -10,8 +10,8 @@ from thermal import nitrogen
 from thermal.cargo import Cargo
 from thermal.walls import Box, FilmLaw, Layer
 
-# An estimate: about 800 W/K for a full 20 ft box.
-_EXCHANGE_W_K_PER_KG = 0.07
+# An estimate: about 780 W/K for a full 20 ft box.
+_EXCHANGE_W_K_PER_KG = 0.067
 
 
 class LayerSection(Section):
@@ -98,7 +98,7 @@ class CargoSection(Section):
     packing: Literal["packaged", "bulk"] = "packaged"
     """`bulk` is a liquid that fills a tank, with no air or packaging between it and the wall."""
     exchange_w_k: float | None = Field(default=None, ge=0.01, le=100_000)
-    """For `packaged`: its surface over its packaging's resistance. Left out: 0.07 W/K a kg."""
+    """For `packaged`: its surface over its packaging's resistance. Left out: 0.067 W/K a kg."""
     shell_kj_k: float = Field(default=0.0, ge=0, le=100_000)
     """For `bulk`: the heat capacity of the empty tank."""
     shell_c: float | None = Field(default=None, ge=-70, le=70)
