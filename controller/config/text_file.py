@@ -25,8 +25,9 @@ _NOT_TEXT = {
 }
 # Bytes that are not UTF-8, as `surrogateescape` leaves them. Western text has them one or two
 # at a time; other scripts in runs, or after the lead bytes of the Asian code pages' symbols.
-_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
-_NOT_WESTERN = re.compile("[\udc80-\udcff]{3}|[\udc81\udca1\udca8]")
+_STRAY, _LETTER = "[\udc80-\udcff]", "[\x80-\ud7ff]"
+_STRAY_BYTES = re.compile(f"{_STRAY}+")
+_NOT_WESTERN = re.compile(f"{_STRAY}{{3}}|{_STRAY}{_LETTER}|{_LETTER}{_STRAY}|[\udc81\udca1\udca8]")
 
 
 def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 _NOISE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
 _LOOKALIKES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("º˚", "°"))  # noqa: RUF001
@@ -32,6 +33,7 @@ def words(text: str) -> str:
     return " ".join(filter(None, _WORD_BREAK.split(text))).lower()
 
 
+@lru_cache(maxsize=4096)
 def mentions(text: str, pattern: str) -> bool:
     """Whether `pattern` matches whole words of `text`."""
     return re.search(f"(?:^| )(?:{pattern})(?: |$)", words(text)) is not None
@@ -51,6 +53,7 @@ class Number:
     """The other reading of 1,234 or 1.234."""
 
 
+@lru_cache(maxsize=4096)  # a column of readings repeats itself
 def parse_number(cell: str) -> Number | None:
     found = _NUMBER.fullmatch(cell)
     if found is None or (found["sign"] == "(") != (found["after"] == ")"):

@@ -9,7 +9,7 @@ from cryohold.tables.sheet import Row, Sheet, split_rows
 _MARK = re.compile(r'^"?(?:LOCATION|DATA PERIODS)"?([,;\t])', re.IGNORECASE | re.MULTILINE)
 _FIRST_ROW = re.compile(r'^"?\d{4}(?:"?[,;\t] ?"?\d\d?){4}"?[,;\t]', re.MULTILINE)
 _HEADINGS = ("date", "dry bulb °C", "GHI W/m2", "wind m/s")
-_DRY_BULB, _SUN, _WIND = 6, 13, 21
+_READINGS = (6, 13, 21)
 
 
 def epw_sheet(path: Path, text: str) -> Sheet | None:
@@ -22,9 +22,9 @@ def epw_sheet(path: Path, text: str) -> Sheet | None:
     for row in split_rows(path, text, marks[0]):
         if not rows and not row[0].isdigit():
             continue
-        if len(row.cells) <= _WIND or not (row[3].isdecimal() and row[4].isdecimal()):
+        if len(row.cells) <= max(_READINGS) or not (row[3].isdecimal() and row[4].isdecimal()):
             raise InputError(f"{path}: line {row.line} is not a whole EPW row; mend or remove it")
-        rows.append(Row(row.line, (_time(row), row[_DRY_BULB], row[_SUN], row[_WIND])))
+        rows.append(Row(row.line, [_time(row), *(row.cells[column] for column in _READINGS)]))
     return Sheet(path, (), _HEADINGS, rows, marks[0])
 
 

@@ -20,6 +20,10 @@ SEPARATORS = "\t;|,"
 _HEAD_ROWS = 300
 _MAX_COLUMNS = 500
 _MAX_CELL_CHARS = 200
+_UNIT = (
+    r"°\w?|deg\w*|celsius|fahrenheit|[cfkhdmsw%]|hours?|hrs?|days?|kn|knots|km|kg|m2|yes|no"
+    r"|avg|smp|units?|text|yyyy|mm|dd|hh|ss|utc"
+)
 _FIGURE = re.compile(r"[-+(.,]? ?\d")
 
 Recognise = Callable[[Sequence[str]], int]
@@ -168,8 +172,11 @@ def _is_aside(row: Row, heading: Row) -> bool:
 
 
 def _is_units_row(row: Row) -> bool:
-    units = r"°\w?|deg\w*|celsius|fahrenheit|[cfkhd]|hours?|hrs?|days?|avg|smp|units?|yyyy"
-    return not row.has_figures and any(mentions(text, units) for text in row.texts)
+    """Strict, because a first row of data taken for units would be lost without a word."""
+    texts = [text for text in row.texts if not is_missing(text)]
+    units = [mentions(text, f"^({_UNIT})( ({_UNIT}))*$") for text in row.texts]
+    brief = all(len(text) <= 5 or text[0] in "([" or units[row.texts.index(text)] for text in texts)
+    return not row.has_figures and brief and (any(units[1:]) or not texts)
 
 
 def _checked(sheet: Sheet) -> Sheet:

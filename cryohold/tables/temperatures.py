@@ -1,6 +1,7 @@
 """Which column holds the temperature, and on which scale."""
 
 import re
+from functools import lru_cache
 
 from controller.config.text_file import UNREADABLE
 from cryohold.tables.cells import mentions, words
@@ -51,6 +52,7 @@ def outside_column(sheet: Sheet, hints: Hints) -> int:
     return columns[0]
 
 
+@lru_cache(maxsize=256)
 def scale_in(text: str) -> Scale | None:
     plain = words(text).replace("°с", "°c")  # noqa: RUF001
     found = next(filter(None, (pattern.search(plain) for pattern in _SCALES)), None)
