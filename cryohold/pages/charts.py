@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from html import escape
 from itertools import cycle, groupby
 from typing import Any, Literal
@@ -9,6 +10,8 @@ from typing import Any, Literal
 Style = Literal["solid", "steps", "faint", "limit"]
 
 MAX_BUCKETS = 1500
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_END_OF_9999_S = 253_402_300_799
 _COLOURS = ("#0b5fa5", "#d1600a", "#5b3f9e", "#00857c", "#a3195b", "#6b6b6b")
 _STYLES: dict[Style, dict[str, Any]] = {
     "solid": {"width": 1.5},
@@ -41,7 +44,7 @@ class Chart:
 def figure(chart: Chart) -> dict[str, Any]:
     x_axis = {"title": {"text": _plain(chart.x_label)}, "type": "date" if chart.dated else "linear"}
     colours = cycle(_COLOURS)
-    traces = [_trace(line, 1000 if chart.dated else 1, colours) for line in chart.lines]
+    traces = [_trace(line, chart.dated, colours) for line in chart.lines]
     return {
         "data": traces,
         "layout": {
@@ -54,6 +57,12 @@ def figure(chart: Chart) -> dict[str, Any]:
         },
         "config": {"responsive": True, "displaylogo": False, "showSendToCloud": False},
     }
+
+
+def utc(utc_s: float) -> str:
+    """Charts need this too: plotly would show a bare number in the reader's own time zone."""
+    moment = _UNIX_EPOCH + timedelta(seconds=min(max(round(utc_s), 0), _END_OF_9999_S))
+    return moment.isoformat(" ")[:19]
 
 
 def thinned(ys: Sequence[float | None], buckets: int = MAX_BUCKETS) -> list[int]:
@@ -69,13 +78,13 @@ def thinned(ys: Sequence[float | None], buckets: int = MAX_BUCKETS) -> list[int]
     return sorted(kept)
 
 
-def _trace(line: Line, x_scale: float, colours: Iterator[str]) -> dict[str, Any]:
+def _trace(line: Line, dated: bool, colours: Iterator[str]) -> dict[str, Any]:
     kept, style = thinned(line.ys), _STYLES[line.style]
     return {
         "name": _plain(line.name),
         "mode": "lines" if len(kept) > 1 else "markers",
         "line": style if "color" in style else style | {"color": next(colours)},
-        "x": [round(line.xs[index] * x_scale, 5) for index in kept],
+        "x": [utc(line.xs[index]) if dated else round(line.xs[index], 5) for index in kept],
         "y": [y if (y := line.ys[index]) is None else round(y, 3) for index in kept],
     }
 

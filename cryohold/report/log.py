@@ -73,6 +73,8 @@ def read_log(records: Iterable[Record], timeline: Timeline) -> Log:
     first = last = None
     clock_set, used_kg, cycles = True, 0.0, 0.0
     counter_kg: float | None = None
+    layout: object = None
+    probes: list[str] = []
     for record in records:
         last = Event(timeline.utc_s(record), record)
         first = first or last
@@ -81,8 +83,10 @@ def read_log(records: Iterable[Record], timeline: Timeline) -> Log:
             events.append(last)
             counter_kg = 0.0 if record.seq == 1 else counter_kg
             continue
-        for name, (mean_c, _, _) in record.probes().items():
-            probes_c[name][len(minutes)] = mean_c
+        if record.fields.keys() != layout:  # looking for probes in every row is slow
+            layout, probes = record.fields.keys(), list(record.probes())
+        for name in probes:
+            probes_c[name][len(minutes)] = record.number(f"probe_{name}_mean_c")
         minutes.append(_minute(record, last.utc_s))
         cycles += record.number("valve_cycles") or 0
         if (total_kg := record.number("ln2_used_kg")) is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from controller.alarms import ALARMS
-from cryohold.pages import Chart, Facts, Line, Page, Table
+from cryohold.pages import Chart, Facts, Line, Page, Table, utc
 from cryohold.pages.charts import Style
 from cryohold.report import words
 from cryohold.report.findings import GAP_S, Findings, Spell
@@ -87,8 +87,8 @@ def _other_charts(log: Log) -> Iterator[Chart]:
 def _tables(findings: Findings) -> Iterator[Table]:
     excursions = [
         (
-            words.utc(excursion.start_s),
-            words.utc(excursion.end_s),
+            utc(excursion.start_s),
+            utc(excursion.end_s),
             words.lasting(excursion.outside_s),
             "" if excursion.peak_c is None else f"{excursion.peak_c:.1f} °C",
             ", ".join(excursion.states),
@@ -103,7 +103,7 @@ def _tables(findings: Findings) -> Iterator[Table]:
     if faults := [(str(fault.seq), fault.reason) for fault in findings.chain.faults]:
         yield _table("Faults in the chain", ("Row", "Fault"), faults)
     events = [
-        (words.utc(event.utc_s), event.kind, words.details(event.record))
+        (utc(event.utc_s), event.kind, words.details(event.record))
         for event in findings.log.events
         if event.kind not in ("alarm", "door")
     ]
@@ -112,9 +112,9 @@ def _tables(findings: Findings) -> Iterator[Table]:
 
 def _when(spell: Spell) -> tuple[str, str, str]:
     if spell.end_s is None:
-        return words.utc(spell.start_s), "the end of the record", ""
+        return utc(spell.start_s), "the end of the record", ""
     length = words.lasting(spell.end_s - spell.start_s)
-    return words.utc(spell.start_s), words.utc(spell.end_s), length
+    return utc(spell.start_s), utc(spell.end_s), length
 
 
 def _meaning(code: str) -> str:

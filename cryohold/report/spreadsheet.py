@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable
 
 from controller.record import Record, Timeline
-from cryohold.report.words import details, utc
+from cryohold.pages import utc
+from cryohold.report.words import details
 
 _FIRST_COLUMNS = ("trip", "seq", "utc", "clock_set", "kind", "detail")
 _MAX_COLUMNS = 500

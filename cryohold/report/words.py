@@ -1,23 +1,16 @@
 """The report's findings in words and in JSON, for the terminal and the page alike."""
 
 from dataclasses import asdict
-from datetime import UTC, datetime, timedelta
 from math import floor
 
 from controller.record import ChainCheck, Record
+from cryohold.pages import utc
 from cryohold.report.findings import Findings, Temperatures
 from cryohold.report.witness import Witness
 
 GOOD_IN_BAND_PCT = 99.0
 TOLERATED_S = 900.0
-_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_LAST_S = 253_402_300_799
 _UNLISTED = {"unit_json", "state_code", "alarm_state_code"}
-
-
-def utc(utc_s: float) -> str:
-    moment = _UNIX_EPOCH + timedelta(seconds=min(max(round(utc_s), 0), _LAST_S))
-    return moment.isoformat(" ")[:19]
 
 
 def lasting(length_s: float) -> str:
