@@ -50,6 +50,7 @@ class Findings:
     log: Log
     chain: ChainCheck
     reached_band: bool
+    beforehand: Sequence[Minute]
     judged: Sequence[Minute]
     """From the end of the first pull-down to a last stop by command, or else to the end."""
     afterwards: Sequence[Minute]
@@ -76,6 +77,7 @@ def examine(log: Log, chain: ChainCheck) -> Findings:
         log,
         chain,
         reached_band=begin is not None,
+        beforehand=log.minutes[: begin or 0],
         judged=judged,
         afterwards=log.minutes[end:],
         in_band_pct=100 * sum(m.in_band_s for m in judged) / measured_s if measured_s else None,

@@ -36,12 +36,13 @@ def title(findings: Findings) -> str:
 
 
 def is_good(findings: Findings) -> bool:
-    return (
-        findings.chain.ok
-        and findings.reached_band
-        and (findings.in_band_pct or 0) >= GOOD_IN_BAND_PCT
-        and findings.unknown_s < TOLERATED_S
-        and all(excursion.outside_s < TOLERATED_S for excursion in findings.excursions)
+    complete = findings.chain.ok and findings.unknown_s < TOLERATED_S
+    return complete and findings.reached_band and not _strayed(findings)
+
+
+def _strayed(findings: Findings) -> bool:
+    return (findings.in_band_pct or 0) < GOOD_IN_BAND_PCT or any(
+        excursion.outside_s >= TOLERATED_S for excursion in findings.excursions
     )
 
 
@@ -53,15 +54,23 @@ def verdict(findings: Findings) -> str:
         return " ".join([*sentences, "No air temperature was recorded."])
     if not findings.reached_band:
         return " ".join([*sentences, "The unit never came to hold its setpoint."])
-    held = "Held: the air was" if is_good(findings) else "The air was"
-    sentences.append(f"{held} in band for {_share(findings.in_band_pct)} of the measured time.")
+    failing = "Not held." if _strayed(findings) else "Not proven."
+    sentences.append("Held." if is_good(findings) else failing)
+    sentences.append(
+        f"The air was in band for {_share(findings.in_band_pct)} of the measured time."
+    )
     if excursions := findings.excursions:
         longest = lasting(max(excursion.outside_s for excursion in excursions))
         sentences.append(f"Excursions: {len(excursions)}, the longest {longest} outside it.")
     if findings.unknown_s:
         sentences.append(f"The temperature is unknown for {lasting(findings.unknown_s)}.")
-    if (after_s := sum(minute.span_s for minute in findings.afterwards)) >= TOLERATED_S:
-        sentences.append(f"The {lasting(after_s)} after the last stop command are not counted.")
+    uncounted = {
+        "before the unit first held": findings.beforehand,
+        "after the last stop command": findings.afterwards,
+    }
+    for when, minutes in uncounted.items():
+        if (length_s := sum(minute.span_s for minute in minutes)) >= TOLERATED_S:
+            sentences.append(f"The {lasting(length_s)} {when} are not counted.")
     return " ".join(sentences)
 
 

@@ -65,6 +65,7 @@ def test_each_trouble_is_found_with_its_times_and_the_pull_down_is_not_one(cli, 
 def test_time_with_no_temperature_denies_a_good_verdict(cli, store, blind):
     found = cli("report", store([*steady(1, 60), *blind, *steady(81, 90)]), "--json").json
     assert (found["held"], found["in_band_pct"]) == (False, 100)
+    assert found["verdict"].startswith("Not proven.")
     assert "unknown for 20 min" in found["verdict"]
 
 
