@@ -23,6 +23,8 @@ _NOT_TEXT = {
     b"SQLite format": "a database",
     b"{\\rtf": "rich text",
 }
+_CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_STRAY_CONTROLS = 16
 # Bytes that are not UTF-8, as `surrogateescape` leaves them. Western text has them one or two
 # at a time; other scripts in runs, or after the lead bytes of the Asian code pages' symbols.
 _STRAY, _LETTER = "[\udc80-\udcff]", "[\x80-\ud7ff]"
@@ -40,6 +42,8 @@ def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
         if raw.startswith(signature):
             raise InputError(f"{path}: this is {kind}; save or export it as plain text")
     encoding = _wide_encoding(raw) or encoding
+    if encoding is None and len(_CONTROL_BYTES.findall(raw[:4096])) > _STRAY_CONTROLS:
+        raise InputError(f"{path}: this is not text; export it as plain text or CSV")
     try:
         text = raw.decode(encoding) if encoding else _decode_unmarked(raw)
     except LookupError as error:

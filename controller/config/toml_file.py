@@ -54,7 +54,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}{_advice(text, str(error))}") from error
     except RecursionError as error:
         raise InputError(f"{path}: its tables are nested too deeply") from error
-    except ValueError as error:
+    except (ValueError, OverflowError) as error:
         raise InputError(f"{path}: {error}") from error
     return document
 

@@ -16,7 +16,7 @@ TEMPERATURE = (
 _OUTSIDE = r"dry ?bulb|air|ambient|outside|outdoor|2m"
 _VAGUE = r"values?|readings?|(ch|channel|probe|sensor|t) ?\d*|c|f"
 _OTHER = (
-    r"dew\w*|wet\w*|alarms?|alerts?|limit|set ?point|source|uncert|flag|status|units?|feels"
+    r"dew\w*|wet\w*|alarms?|alerts?|limit|set ?point|source|uncert|flag|status|units?$|feels"
     r"|apparent|soil|sea|water|mkt|rh|humidity|%|wind|wdir|dir\w*|lat\w*|lon\w*|heading|course"
 )
 _EXTREME = r"min\w*|max\w*|high|low"

@@ -71,6 +71,7 @@ def test_the_users_own_names_text_and_arrays_are_left_alone(saved):
         ("a = 1\nA = 2\n", "given twice"),
         ("a = " + "[" * 5000, "nested too deeply"),
         ("#" * (MAX_TOML_BYTES + 1), "limit of 256 KiB"),
+        ("\x01\x02" * 20, "not text"),
         ("PK\x03\x04", "workbook"),
     ],
     ids=lambda value: value[:24],
