@@ -53,9 +53,7 @@ class Weather:
         )
 
     def mean(self, start_s: float, end_s: float) -> Outside:
-        inner_s = self.times_s[
-            bisect_right(self.times_s, start_s) : bisect_left(self.times_s, end_s)
-        ]
+        inner_s = self.times_s[self._between(start_s, end_s)]
         pieces = [
             ((to_s - from_s) / (end_s - start_s), self.at((from_s + to_s) / 2))
             for from_s, to_s in pairwise([start_s, *inner_s, end_s])
@@ -68,5 +66,9 @@ class Weather:
 
     def until(self, end_s: float) -> "Weather":
         """The part from 0 to `end_s`, with a sample at each end."""
-        times_s = [0.0, *(t_s for t_s in self.times_s if 0 < t_s < end_s), end_s]
-        return Weather(times_s, [self.at(t_s) for t_s in times_s])
+        inner = self._between(0.0, end_s)
+        samples = [self.at(0.0), *self.samples[inner], self.at(end_s)]
+        return Weather([0.0, *self.times_s[inner], end_s], samples)
+
+    def _between(self, start_s: float, end_s: float) -> slice:
+        return slice(bisect_right(self.times_s, start_s), bisect_left(self.times_s, end_s))

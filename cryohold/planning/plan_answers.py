@@ -43,7 +43,7 @@ def steady_answer(config: UnitConfig, duty: Duty, plan: Steady, price: float | N
 def voyage_answer(
     config: UnitConfig, duty: Duty, plan: Voyage, remedies: Remedies | None, price: float | None
 ) -> Answer:
-    facts = [("Lasts", span(plan.hours)), *_rate_facts(duty, plan.rates)]
+    facts = [("Duration", span(plan.hours)), *_rate_facts(duty, plan.rates)]
     facts.append(("Needed", f"{plan.ln2_kg:,.0f} kg"))
     figures = _figures(duty, plan.rates, plan.endurance_h) | {
         "hours": plan.hours,
@@ -166,7 +166,5 @@ def _charts(duty: Duty, plan: Voyage) -> list[Chart]:
         Line("Cargo, if cooled throughout", edges_h[1::2], [s.cargo_c for s in stretches]),
         Line("Setpoint", [0, plan.hours], [duty.setpoint_c] * 2, "limit"),
     ]
-    return [
-        Chart("In the tank", "kg", [Line(duty.coolant.name, edges_h, tank_kg)]),
-        Chart("Temperature", "°C", temperatures),
-    ]
+    tank = [Line("Left", edges_h, tank_kg), Line("Empty", [0, plan.hours], [0, 0], "limit")]
+    return [Chart("In the tank", "kg", tank), Chart("Temperature", "°C", temperatures)]
