@@ -6,8 +6,18 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from amqtt.broker import Broker
+from amqtt.session import Session
 
 _LOOPBACK = "127.0.0.1"
+
+
+class _Broker(Broker):  # type: ignore[misc]  # amqtt ships no types.
+    async def _publish_retained_messages_for_subscription(
+        self, subscription: tuple[str, int], session: Session
+    ) -> None:
+        """amqtt sends a new client what others asked for, and fails if more ask meanwhile."""
+        if any(session is holder for holder, _ in self.subscriptions.get(subscription[0], ())):
+            await super()._publish_retained_messages_for_subscription(subscription, session)
 
 
 @asynccontextmanager
@@ -16,7 +26,7 @@ async def embedded_broker() -> AsyncIterator[str]:
     # amqtt warns of every ordinary disconnection.
     logging.getLogger("amqtt").setLevel(logging.ERROR)
     address = f"{_LOOPBACK}:{_free_port()}"
-    broker = Broker(
+    broker = _Broker(
         {
             "listeners": {"default": {"type": "tcp", "bind": address}},
             "plugins": {

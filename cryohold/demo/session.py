@@ -15,7 +15,7 @@ from cryohold.dashboard.server import address_of, serve, stop_on_signals
 from cryohold.dashboard.watch import Watch
 from cryohold.demo.broker import embedded_broker
 from cryohold.demo.mishaps import mishaps
-from cryohold.demo.units import cooling_unit
+from cryohold.demo.units import cooling_units
 
 
 async def run_demo(listener: socket.socket, units: int, speed: float) -> None:
@@ -27,7 +27,9 @@ async def run_demo(listener: socket.socket, units: int, speed: float) -> None:
             app = await asyncio.to_thread(_start, parts, Broker(url), units, speed)
             print(f"Dashboard: {address_of(listener)}\nBroker:    {url}")
             boxes = "One simulated box is" if units == 1 else f"{units} simulated boxes are"
-            print(f"{boxes} cooling, at {speed:g} times real time. Ctrl-C ends it.", flush=True)
+            print(
+                f"{boxes} cooling, at up to {speed:g} times real time. Ctrl-C ends it.", flush=True
+            )
             await serve(app, listener, stop)
         finally:
             await asyncio.to_thread(parts.close)
@@ -36,8 +38,5 @@ async def run_demo(listener: socket.socket, units: int, speed: float) -> None:
 def _start(parts: ExitStack, broker: Broker, units: int, speed: float) -> Starlette:
     folder = Path(parts.enter_context(TemporaryDirectory(prefix="cryohold-demo-")))
     watch = parts.enter_context(Watch(broker, folder / "dashboard.sqlite3"))
-    containers = dict(
-        parts.enter_context(cooling_unit(number, broker, folder, speed))
-        for number in range(1, units + 1)
-    )
+    containers = parts.enter_context(cooling_units(units, broker, folder, speed))
     return build_app(watch, Access(), mishaps(containers))

@@ -1,34 +1,52 @@
-"""The real daemon, on a simulated container."""
+"""The real daemon, on simulated containers."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from controller.daemon import Daemon, SimulatedClock
 from controller.link import Broker
 from controller.store import StorePlace
 from cryohold.demo.boxes import config_of, shipment_of
+from cryohold.demo.governor import Governor
 from cryohold.simulation.container import build_container
 from sim_hal import SimulatedContainer
 from sim_hal.scenario import Scenario, TrueBox
 from thermal.weather import Outside, Weather
 
 _ANSWER_WAIT_S = 30
+_CORE_SHARE = 0.3
+"""For all the control loops together."""
 
 
 @contextmanager
-def cooling_unit(
-    number: int, broker: Broker, folder: Path, speed: float
-) -> Iterator[tuple[str, SimulatedContainer]]:
-    """Gives the unit's id and its container, once it has taken `start`."""
-    config, shipment = config_of(number), shipment_of(number)
-    unit_id = config.unit.id
+def cooling_units(
+    count: int, broker: Broker, folder: Path, speed: float
+) -> Iterator[dict[str, SimulatedContainer]]:
+    """Gives each unit's container by its id, once all have taken `start`."""
+    containers, daemons, answers = {}, [], []
+    with ExitStack() as running:
+        for number in range(1, count + 1):
+            config = config_of(number)
+            unit_id = config.unit.id
+            container = containers[unit_id] = _container(number)
+            place = StorePlace(folder / f"{unit_id}.sqlite3", unit_id, simulated=True)
+            pace = Governor(_CORE_SHARE / count).rest
+            daemons.append(Daemon(config, container, place, broker, SimulatedClock(), speed, pace))
+        for number, daemon in enumerate(daemons, start=1):
+            running.enter_context(daemon)
+            answers += [daemon.submit("eta", shipment_of(number).eta_h), daemon.submit("start")]
+        # On the way out all halt first, so that none is waited for while the others run on.
+        for daemon in daemons:
+            running.callback(daemon.halt)
+        for answer in answers:
+            if not (reply := answer.result(_ANSWER_WAIT_S))["ok"]:
+                raise RuntimeError(f"a unit refused {reply['command']}: {reply['reason']}")
+        yield containers
+
+
+def _container(number: int) -> SimulatedContainer:
+    shipment = shipment_of(number)
     fittings = TrueBox(scale=shipment.instrumented, gas_sensors=shipment.instrumented)
     weather = Weather.steady(Outside(shipment.ambient_c))
-    container = build_container(config, weather, Scenario(box=fittings), seed=number)
-    place = StorePlace(folder / f"{unit_id}.sqlite3", unit_id, simulated=True)
-    with Daemon(config, container, place, broker, SimulatedClock(), speed) as daemon:
-        for answer in [daemon.submit("eta", shipment.eta_h), daemon.submit("start")]:
-            if not (reply := answer.result(_ANSWER_WAIT_S))["ok"]:
-                raise RuntimeError(f"{unit_id} refused {reply['command']}: {reply['reason']}")
-        yield unit_id, container
+    return build_container(config_of(number), weather, Scenario(box=fittings), seed=number)
