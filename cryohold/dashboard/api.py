@@ -132,7 +132,7 @@ class Api:
     def _live(self, view: dict[str, object]) -> Response:
         health = {
             "broker_connected": self._watch.fleet.broker_connected,
-            "broker_refusal": self._watch.refusal,
+            "broker_problem": self._watch.problem,
             "history_problem": self._watch.archivist.problem,
         }
         return JSONResponse(view | health, headers={"Cache-Control": "no-store"})

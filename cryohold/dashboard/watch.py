@@ -1,5 +1,7 @@
 """The dashboard's one connection to the broker, and where each message goes."""
 
+import logging
+import sys
 from collections import Counter
 from pathlib import Path
 from typing import Self
@@ -19,6 +21,8 @@ from cryohold.dashboard.state import UnreadableError, read_state
 
 _MAX_RECONNECT_WAIT_S = 4
 
+_log = logging.getLogger(__name__)
+
 
 class Watch:
     def __init__(
@@ -32,11 +36,13 @@ class Watch:
         self.archivist = Archivist(history, self.fleet, self.commander)
         self.dropped: Counter[str] = Counter()
         """Messages that could not be used, by reason."""
-        self.refusal: str | None = None
-        """Why the broker turned the dashboard away."""
+        self.problem: str | None = None
+        """Why the last attempt to connect failed."""
 
     def __enter__(self) -> Self:
         self._client.on_connect = lambda _client, _data, _flags, reason, _: self._connected(reason)
+        # paho passes no cause, but calls this while it handles the exception.
+        self._client.on_connect_fail = lambda *_: self._failed(str(sys.exception()))
         self._client.on_disconnect = lambda *_: self.fleet.set_broker_connected(False)
         self._client.on_message = lambda _client, _data, message: self._hear(message)
         self._client.reconnect_delay_set(max_delay=_MAX_RECONNECT_WAIT_S)
@@ -55,10 +61,16 @@ class Watch:
     def _retain(self, name: str, payload: str) -> None:
         self._client.publish(name, payload, retain=True)
 
+    def _failed(self, problem: str) -> None:
+        if problem != self.problem:
+            _log.warning("cannot connect to the broker, and will keep trying: %s", problem)
+        self.problem = problem
+
     def _connected(self, reason: ReasonCode) -> None:
-        self.refusal = str(reason) if reason.is_failure else None
         if reason.is_failure:
+            self._failed(str(reason))
             return
+        self.problem = None
         # At QoS 1 a broker queues only so many for each client, and a ship's worth of retained
         # messages would overflow that.
         names = [(topic("+", leaf), 0) for leaf in ("availability", "state", "reply")]

@@ -83,7 +83,7 @@ def dashboard_thread(
         thread = threading.Thread(target=loop.run_until_complete, args=(serving,))
         thread.start()
         try:
-            wait_for(lambda: watch.fleet.broker_connected or watch.refusal, "the broker")
+            wait_for(lambda: watch.fleet.broker_connected or watch.problem, "the broker")
             yield address
         finally:
             loop.call_soon_threadsafe(stop.set)

@@ -17,20 +17,22 @@ function outageOf(poll, answer) {
   const caution = "What you see is old. Treat every box as unsafe to enter.";
   if (poll.lost) return `The dashboard’s server is out of reach. Reconnecting… ${caution}`;
   if (!answer) return null;
-  if (answer.broker_refusal) return `The broker refused the dashboard: ${answer.broker_refusal}.`;
-  if (!answer.broker_connected) return `The broker is out of reach. Reconnecting… ${caution}`;
+  if (!answer.broker_connected) {
+    const cause = answer.broker_problem ? ` (${answer.broker_problem})` : "";
+    return `The broker is out of reach${cause}. Reconnecting… ${caution}`;
+  }
   return answer.history_problem && `The history cannot be written: ${answer.history_problem}.`;
 }
 
 function draw() {
   if (!shown) return;
   const { view, poll, answer, site } = shown;
-  if (answer) view.draw(answer, poll);
   const trouble = outageOf(poll, answer);
   outage.hidden = !trouble;
   fill(outage, trouble);
   const live = !poll.lost && answer?.broker_connected;
   fill(contact, live ? "Connected" : "Not connected", site.read_only && " · read-only");
+  if (answer) view.draw(answer, poll);
 }
 
 function open(site) {

@@ -129,7 +129,8 @@ def test_a_failing_disk_is_told_and_the_live_view_goes_on(site, monkeypatch):
 def test_a_broker_that_refuses_the_dashboard_is_told_apart_from_an_absent_one(unstarted, tmp_path):
     with Mosquitto(tmp_path, "allow_anonymous false") as closed:
         site = unstarted.start(broker=Broker(closed.url))
-        assert site.get("fleet")["broker_refusal"] == "Not authorized"
+        assert site.get("fleet")["broker_problem"] == "Not authorized"
+    wait_for(lambda: "Connection refused" in site.get("fleet")["broker_problem"])
 
 
 def test_the_command_serves_with_its_password_and_ends_cleanly(unstarted, tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-const PAUSE_MS = 300;
+const PAUSE_MS = 250;
 const PATIENCE_MS = 8000;
 /** What the server said is believed for this long from when it was asked. */
 const TRUST_MS = 4000;

@@ -60,6 +60,19 @@ function temperatureTraces(series, times, key, name, colour) {
   ];
 }
 
+/** Steps under one path, which draws many times faster than a bar for each point. */
+function deliveries(series, times, colour) {
+  const corners = runsOf(series, "valve_pct").flatMap((run) => [
+    [run[0], 0], ...run.map((at) => [at, series.valve_pct[at]]), [run.at(-1), 0],
+  ]);
+  return {
+    name: "Valve open", yaxis: "y2", x: corners.map(([at]) => times[at]), y: corners.map(([, pct]) => pct),
+    mode: "lines", line: { shape: "hvh", width: 0, color: colour }, fill: "tozeroy", fillcolor: colour,
+    customdata: corners.map(([at]) => [series.valve_pct[at], series.deliveries[at]]),
+    hovertemplate: "%{customdata[0]:.0f} % of the time, %{customdata[1]} deliveries",
+  };
+}
+
 export function traces(series) {
   const colours = palette();
   const times = series.utc_s.map(moment);
@@ -68,11 +81,7 @@ export function traces(series) {
     ribbon(series, times, "band_low_c", "band_high_c", "Band", faded(colours.cold, 0.09)),
     ...(series.probe_c ? temperatureTraces(series, times, "probe", "Probe", colours.ink) : []),
     ...temperatureTraces(series, times, "air", "Air", colours.cold),
-    {
-      name: "Valve open", yaxis: "y2", type: "bar", x: times, y: series.valve_pct,
-      width: 1000 * series.step_s, marker: { color: faded(colours.cold, 0.45), line: { width: 0 } },
-      customdata: series.deliveries, hovertemplate: "%{y:.0f} % of the time, %{customdata} deliveries",
-    },
+    deliveries(series, times, faded(colours.cold, 0.45)),
     line(series, times, "ln2_kg", same, {
       name: "Tank", yaxis: "y3", line: { color: colours.soft, width: 1.8 }, hovertemplate: "%{y:,.0f} kg",
     }),

@@ -9,7 +9,7 @@ import { machinePanel } from "./machine.js";
 import { summaryPanel } from "./summary.js";
 
 function subtitle(unit) {
-  const pace = unit.speed > 1 ? ` at ${unit.speed}×` : "";
+  const pace = unit.speed > 1 ? `, up to ${unit.speed}×` : "";
   const updated = unit.age_s == null ? "Age of data unknown" : `Updated ${dataAge(unit)}`;
   const parts = [cargoName(unit), unit.simulated && `Simulated${pace}`, updated];
   return parts.filter(Boolean).join(" · ");
