@@ -71,6 +71,8 @@ def _writing(path: Path) -> Iterator[None]:
     umask = os.umask(0o022)
     try:
         yield
+    except BrokenPipeError:
+        raise  # Standard output's, not the file's.
     except OSError as error:
         mend = "; use sudo" if isinstance(error, PermissionError) else ""
         raise InputError(f"{path}: cannot be written: {error.strerror}{mend}") from error

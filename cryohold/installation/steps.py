@@ -64,6 +64,8 @@ def _boot_settings(config: UnitConfig, installer: Installer, fix: bool) -> list[
     path = boot.find_boot_file(installer.root)
     # Latin-1 gives back every byte as it was.
     text = contents(path).decode("latin-1") if path else ""
+    if "\0" in text:
+        return [f"{path} is not plain text, so it was not checked; save it as UTF-8"]
     missing = boot.missing_settings(text, config.wiring)
     if path and not missing:
         print(f"checked {path}")

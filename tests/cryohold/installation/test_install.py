@@ -107,6 +107,12 @@ def test_boot_settings_are_read_as_the_firmware_reads_them(text, missing):
     assert [each.line for each in boot.missing_settings(text, pi_config().wiring)] == missing
 
 
+def test_a_boot_file_saved_as_utf_16_is_left_alone(cli, root, boot_file):
+    boot_file.write_text(SOUND, "utf-16")
+    assert "save it as UTF-8" in cli("install", PI_UNIT, "--root", root, "--fix-boot").out
+    assert boot_file.read_text("utf-16") == SOUND
+
+
 def test_a_chip_select_on_gpio_7_or_8_needs_the_overlay():
     wiring = pi_config(probes={"a": {"role": "air", "cs_pin": 8}}).wiring
     [overlay] = boot.missing_settings(SOUND, wiring)

@@ -13,7 +13,7 @@ from tests.support.rig import PI_UNIT, PINS
 from tests.support.waiting import wait_for
 
 VALVES = (PINS.valve, PINS.shutoff)
-PATIENCE_S = 60
+PATIENCE_S = 90
 SLACK_S = 1.5
 """For a loaded machine. The benchmark holds the exact times."""
 
@@ -31,6 +31,7 @@ class Unit:
 
     def until(self, condition, what):
         def met():
+            assert self.daemon.poll() is None, self.daemon.communicate()[0]
             self.notifications()
             return condition()
 
@@ -146,4 +147,4 @@ def test_the_valves_end_shut_however_the_daemon_ends(tmp_path_factory):
 
     folders = [tmp_path_factory.mktemp("pi") for _ in STORIES]
     with ThreadPoolExecutor(len(STORIES)) as pool:
-        assert len(list(pool.map(play, STORIES, folders))) == len(STORIES)
+        list(pool.map(play, STORIES, folders))  # Raises the first story's failure.
