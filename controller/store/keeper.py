@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from controller.config import InputError
 from controller.record import Entry
 from controller.store.schema import Clip
 from controller.store.vault import Vault
@@ -104,7 +103,7 @@ class Keeper:
         self._busy_since_s = time.monotonic()
         try:
             self._vault.commit(entries, clips, memory)
-        except (sqlite3.Error, OSError, InputError) as error:
+        except Exception as error:  # Whatever it is, this thread must live to raise the alarm.
             if not self._failed:
                 log.error("the trip store cannot be written: %s", error)
             return False

@@ -1,6 +1,5 @@
 """Adds a pre-trip test's result to the record, while no daemon runs."""
 
-import sqlite3
 from collections.abc import Iterable
 from contextlib import closing
 
@@ -8,6 +7,7 @@ from controller.config import InputError
 from controller.record.clock import SimulatedClock, SystemClock
 from controller.record.row import Entry, Fields
 from controller.store.place import StorePlace
+from controller.store.schema import STORE_ERRORS
 from controller.store.writer import StoreWriter
 
 
@@ -22,5 +22,5 @@ def add_pretrip(place: StorePlace, results: Iterable[tuple[str, bool, str]]) -> 
     try:
         with closing(StoreWriter(place)) as writer:
             writer.commit([Entry.of("pretrip", clock.stamp(0.0), fields)])
-    except (sqlite3.Error, OSError) as error:
+    except STORE_ERRORS as error:
         raise InputError(f"{place.path}: cannot be written: {error}") from error

@@ -11,7 +11,7 @@ from typing import Self
 from controller.config import InputError
 from controller.record import ChainCheck, Record, RecordError, Timeline
 from controller.store import schema
-from controller.store.schema import Clip
+from controller.store.schema import STORE_ERRORS, Clip
 
 _BUSY_S = 10.0
 _ROW = "SELECT seq, kind, CAST(payload AS BLOB) FROM record"
@@ -122,7 +122,7 @@ class StoreReader:
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except sqlite3.Error as error:
+        except STORE_ERRORS as error:
             problem = (
                 "damaged, or not a trip store" if schema.is_damage(error) else "cannot be read"
             )

@@ -25,6 +25,9 @@ CREATE TABLE flight (
 );
 """
 
+# SQLite quotes a damaged schema in its message, which Python then fails to decode.
+STORE_ERRORS = (sqlite3.Error, OSError, UnicodeDecodeError)
+_LAST_LIKELY_FORMAT = 255
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
@@ -61,7 +64,7 @@ class Clip:
 
 def is_damage(error: BaseException) -> bool:
     """Damage is in the file. A full, busy or read-only disk is not damage, and may pass."""
-    if isinstance(error, DamageError | sqlite3.IntegrityError):
+    if isinstance(error, DamageError | sqlite3.IntegrityError | UnicodeDecodeError):
         return True
     return getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE_CODES
 
@@ -79,9 +82,14 @@ def connect(path: Path, options: str, busy_s: float = 1.0) -> sqlite3.Connection
 
 
 def check_format(database: sqlite3.Connection, path: Path) -> None:
-    if pragma(database, "application_id") != APPLICATION_ID:
+    marked = pragma(database, "application_id") == APPLICATION_ID
+    tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+    if not marked and not {"head", "record", "flight"} <= tables:
         raise InputError(f"{path}: not a trip store")
-    if (version := pragma(database, "user_version")) > FORMAT:
+    version = pragma(database, "user_version")
+    if not marked or not 0 < version <= _LAST_LIKELY_FORMAT:
+        raise DamageError("its header is garbled")
+    if version > FORMAT:
         raise InputError(
             f"{path}: store format {version} is newer than this version reads; upgrade cryohold"
         )

@@ -1,7 +1,6 @@
 """A store that outlives damage: the bad file is kept aside, and a new one takes its place."""
 
 import logging
-import sqlite3
 import threading
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -10,7 +9,7 @@ from controller.config import InputError
 from controller.record import Entry
 from controller.store import schema
 from controller.store.place import StorePlace
-from controller.store.schema import Clip, DamageError, Head, is_damage
+from controller.store.schema import STORE_ERRORS, Clip, DamageError, Head, is_damage
 from controller.store.writer import StoreWriter, peek, set_aside
 
 log = logging.getLogger(__name__)
@@ -35,7 +34,7 @@ class Vault:
         with self._lock:
             try:
                 self._commit(entries, clips, memory)
-            except sqlite3.Error as error:
+            except STORE_ERRORS as error:
                 if not is_damage(error):
                     raise
                 self._damage = error
@@ -50,7 +49,7 @@ class Vault:
                 writer = self._open()
                 same = writer.head.store_id == store_id
                 return writer.rows(first_seq, last_seq, most) if same else []
-            except (sqlite3.Error, OSError, InputError) as error:
+            except (*STORE_ERRORS, InputError) as error:
                 self._note(error)
                 return []
 
@@ -70,7 +69,7 @@ class Vault:
                 database.execute("PRAGMA cache_size = -256")
                 if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
                     raise DamageError(verdict)
-        except sqlite3.Error as error:
+        except STORE_ERRORS as error:
             with self._lock:
                 if self.kept_aside == inspected:
                     self._note(error)
@@ -87,9 +86,9 @@ class Vault:
             if path.exists() and path.stat().st_size == 0:
                 raise DamageError("the file is empty")
             self._open()
-        except (sqlite3.Error, OSError) as error:
+        except STORE_ERRORS as error:
             self._note(error)
-            with suppress(sqlite3.Error, OSError):  # The first commit reports it.
+            with suppress(*STORE_ERRORS):  # The first commit reports it.
                 self.head = self._open().head if self._damage else peek(self._place)
 
     def _open(self) -> StoreWriter:
@@ -108,7 +107,7 @@ class Vault:
         try:
             writer = self._open()
             writer.commit(entries, clips, memory, self.sent_seq(writer.head))
-        except (sqlite3.Error, OSError):
+        except STORE_ERRORS:
             self._drop_writer()  # A connection opened on a read-only disk stays read-only.
             raise
         self.head = writer.head

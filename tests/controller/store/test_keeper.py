@@ -39,12 +39,14 @@ def overwrite(path, at, length=4096):
     "damage",
     [
         lambda path: overwrite(path, 0),
+        lambda path: overwrite(path, 60, 12),
+        lambda path: overwrite(path, path.read_bytes().index(b"TABLE head"), 3),
         lambda path: overwrite(path, 4096),
         lambda path: path.write_bytes(path.read_bytes()[:6000]),
         lambda path: path.write_bytes(b""),
         lambda path: run_sql(path, "DELETE FROM head"),
     ],
-    ids=["header", "head page", "cut short", "emptied", "no head"],
+    ids=["header", "version", "schema", "head page", "cut short", "emptied", "no head"],
 )
 def test_a_damaged_store_is_kept_aside_and_a_new_one_begun(place, damage):
     filled(place)

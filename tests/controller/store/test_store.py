@@ -132,14 +132,14 @@ def test_another_units_store_is_refused_untouched(place, other):
 
 
 @pytest.mark.parametrize("opener", [StoreWriter, lambda place: StoreReader(place.path)])
-@pytest.mark.parametrize(
-    ("change", "reason"),
-    [("user_version = 2", "format 2 is newer"), ("application_id = 0", "not a trip store")],
-)
-def test_a_newer_or_foreign_database_is_refused(place, opener, change, reason):
+def test_a_newer_or_foreign_database_is_refused(place, opener):
     write(place, minutes(1))
-    run_sql(place.path, f"PRAGMA {change}")
-    with pytest.raises(InputError, match=reason):
+    run_sql(place.path, "PRAGMA user_version = 2")
+    with pytest.raises(InputError, match="format 2 is newer"):
+        opener(place)
+    place.path.unlink()
+    run_sql(place.path, "CREATE TABLE invoices (amount)")
+    with pytest.raises(InputError, match="not a trip store"):
         opener(place)
 
 
