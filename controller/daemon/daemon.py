@@ -79,6 +79,7 @@ class Daemon:
     def submit(self, command: str, value: Scalar = None, **fields: Scalar) -> Future[Reply]:
         """A command from this process, under the same rules. `start` gets the present token."""
         reply: Future[Reply] = Future()
+        reply.set_running_or_notify_cancel()  # A command cannot be called back.
         request = {"id": uuid.uuid4().hex, "command": command, "value": value}
         request |= {"token": self._unit.desk.token, **fields}
         self._services.inbox.offer(json.dumps(request).encode(), "process", reply.set_result)

@@ -75,8 +75,9 @@ def _restore(config: UnitConfig, saved: dict[str, Any], permitted: bool) -> Memo
         str(saved["boot_id"]),
         bool(saved["running"]),
     )
-    if saved["cooling"] and not permitted:
-        log.warning("not resuming: the door may have been opened since the state was saved")
+    if not (saved["cooling"] and permitted):
         memory.core.command("stop")
+    if saved["cooling"] != permitted:
+        log.warning("waiting for start: a start, a stop or a door opening may not have been saved")
         memory.cooling_wanted, memory.state_lost = False, True
     return memory

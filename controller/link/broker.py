@@ -99,7 +99,7 @@ def _credential() -> Path | None:
 def _password(path: Path | None) -> str | None:
     if path is None:
         return None
-    password = read_text(path, _MAX_PASSWORD_BYTES).strip("\n")
+    password = read_text(path, _MAX_PASSWORD_BYTES).strip()
     if not password or "\n" in password:
         raise InputError(f"{path}: must hold the password alone, on one line")
     return password

@@ -44,9 +44,12 @@ def run(
         raise typer.Exit(serve(daemon))
 
 
-def _simulator(config: UnitConfig, scenario: Path | None) -> Hardware:
+def _simulator(config: UnitConfig, scenario_file: Path | None) -> Hardware:
     # Imported here, so that a real unit does not carry the simulator.
     from cryohold.simulation.container import build_container
     from cryohold.simulation.scenario_file import load_scenario
 
-    return build_container(config, scenario=load_scenario(scenario, config) if scenario else None)
+    scenario = load_scenario(scenario_file, config) if scenario_file else None
+    if scenario and scenario.commands:
+        log.warning("%s: its commands are not played; use cryohold send", scenario_file)
+    return build_container(config, scenario=scenario)

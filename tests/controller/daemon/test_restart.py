@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from controller.daemon import services
+from controller.daemon import daemon, services
 from controller.store import forbid_resume
 from controller.store.writer import StoreWriter
 from sim_hal.scenario import Event
@@ -76,12 +76,28 @@ def test_a_door_opened_after_the_last_tick_is_not_forgotten(tmp_path, was_coolin
     assert_waits_for_start(tmp_path, ["state_lost"])
 
 
+def test_a_door_opened_while_the_loop_is_hung_is_not_forgotten(tmp_path, was_cooling, monkeypatch):
+    with SteppedUnit(tmp_path) as unit, monkeypatch.context() as hurried:
+        hurried.setattr(daemon, "HUNG_S", 0.01)
+        unit.box.door_closed = False
+        unit.daemon.stop()
+        assert not unit.daemon.wait(0)
+        assert not unit.place.beside(".cooling").exists()
+
+
 def test_a_door_opening_that_the_store_could_not_save_still_latches(tmp_path, was_cooling):
     with closing(sqlite3.connect(was_cooling.path)) as other, SteppedUnit(tmp_path) as unit:
         unit.state()
         other.execute("BEGIN IMMEDIATE")
         unit.happen("door_open", "door_shut")
     assert stored(was_cooling.path, "door") == []
+    assert_waits_for_start(tmp_path, ["state_lost"])
+
+
+def test_a_start_that_the_store_could_not_save_is_not_dropped_in_silence(tmp_path):
+    with SteppedUnit(tmp_path) as unit:
+        pass
+    unit.place.beside(".cooling").touch()
     assert_waits_for_start(tmp_path, ["state_lost"])
 
 

@@ -110,6 +110,15 @@ def test_strangers_are_kept_out_both_ways(user, etc):
     assert "mismatch" in check_broker(replace(box, url=box.url.replace("127.0.0.1", "localhost")))
 
 
+def test_send_logs_in_over_tls(user, cli):
+    operator = user("operator")
+    with Listener(user("box-1")) as box:
+        box.publish(topic("box-1", "availability"), "offline", retain=True)
+    login = ["--username", "operator", "--password-file", operator.password_file]
+    tls = ["--broker", operator.url, "--ca-file", operator.ca_file]
+    assert "box-1 is offline" in cli("send", "box-1", "stop", *login, *tls).err
+
+
 def test_a_client_certificate_named_in_the_unit_file_admits_the_unit(etc):
     with shipped(etc, by_certificate=True) as mosquitto:
         files = {"ca_file": "ca.crt", "cert_file": "box-1.crt", "key_file": "box-1.key"}
@@ -120,7 +129,7 @@ def test_a_client_certificate_named_in_the_unit_file_admits_the_unit(etc):
 
 
 def test_the_password_can_be_a_systemd_credential(tmp_path, user, monkeypatch):
-    (tmp_path / "mqtt-password").write_bytes(b"\xef\xbb\xbfsecret-of-box-1\r\n")
+    (tmp_path / "mqtt-password").write_bytes(b"\xef\xbb\xbfsecret-of-box-1 \r\n")
     monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(tmp_path))
     box = user("box-1")
     config = unit_config(mqtt={"url": box.url, "ca_file": str(box.ca_file)})
