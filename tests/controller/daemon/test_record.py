@@ -1,12 +1,15 @@
+import re
 import time
 from itertools import pairwise
 
 import pytest
 
+from controller.alarms import ALARMS
 from controller.daemon import SimulatedClock, SystemClock
 from controller.record import clock as clock_module
 from controller.store import StoreReader
 from tests.support.daemons import SteppedUnit
+from tests.support.needs import ROOT
 from tests.support.rows import read_store, stored
 
 YEAR_S = 365 * 86400.0
@@ -73,3 +76,18 @@ def test_the_system_clock_is_trusted_from_when_a_time_server_sets_it(tmp_path, m
     rows, _ = read_store(unit.place.path)
     assert (rows[0].clock_set, rows[-1].clock_set) == (False, True)
     assert len(stored(unit.place.path, "clock")) == 1
+
+
+def test_the_manual_names_every_key_of_the_state_and_the_rows(tmp_path):
+    with SteppedUnit(tmp_path) as unit:
+        unit.ask("new_trip")
+        unit.happen("door_open")
+    state = unit.daemon.state
+    rows, _ = read_store(unit.place.path)
+    twins = {f"{key}_code" for key, value in state.items() if isinstance(value, bool)}
+    state_keys = set(state) - twins - {f"alarm_{code}" for code in ALARMS}
+    row_keys = {key for row in rows for key in (row.kind, *row.fields)}
+    for page, keys in [("mqtt.md", state_keys), ("record.md", row_keys)]:
+        manual = (ROOT / "docs" / page).read_text("utf-8")
+        named = [re.sub("air_(front|door)", "NAME", key) for key in keys]
+        assert [key for key in named if f"`{key}`" not in manual] == []
