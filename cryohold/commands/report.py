@@ -13,7 +13,7 @@ from cryohold.report import words
 from cryohold.report.findings import examine
 from cryohold.report.log import read_log
 from cryohold.report.page import trip_page
-from cryohold.report.spreadsheet import spreadsheet
+from cryohold.report.spreadsheet import Spreadsheet
 from cryohold.report.witness import compare
 from cryohold.tables.hints import Hints
 from cryohold.tables.logger import read_logger
@@ -63,9 +63,10 @@ def report(
     with StoreReader(store_file) as store:
         trips, timeline, chain = store.trips(), store.timeline(), ChainCheck()
         trip = _chosen(store_file, trips, trip_number)
-        findings = examine(read_log(store.records(trip, chain), timeline), chain)
-        if csv:
-            write_file(csv, spreadsheet(store.records(trip), timeline))
+        records, sheet = store.records(trip, chain), Spreadsheet(timeline)
+        findings = examine(read_log(sheet.adding(records) if csv else records, timeline), chain)
+    if csv:
+        write_file(csv, sheet.text())
     witness = compare(logger, findings.log.minutes) if logger else None
     if html:
         write_file(html, render(trip_page(findings, witness)))

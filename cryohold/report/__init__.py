@@ -7,7 +7,7 @@ from cryohold.pages import render
 from cryohold.report.findings import examine
 from cryohold.report.log import read_log
 from cryohold.report.page import trip_page
-from cryohold.report.spreadsheet import spreadsheet
+from cryohold.report.spreadsheet import Spreadsheet
 
 __all__ = ["csv_report", "html_report"]
 
@@ -22,7 +22,10 @@ def html_report(records: Iterable[Record]) -> str:
 
 def csv_report(records: Iterable[Record]) -> str:
     rows = list(records)
-    return spreadsheet(rows, _timeline(rows))
+    sheet = Spreadsheet(_timeline(rows))
+    for row in rows:
+        sheet.add(row)
+    return sheet.text()
 
 
 def _timeline(rows: list[Record]) -> Timeline:

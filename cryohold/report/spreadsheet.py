@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from controller.record import Record, Timeline
 from cryohold.pages import utc
@@ -11,42 +11,49 @@ from cryohold.report.words import details
 
 _FIRST_COLUMNS = ("trip", "seq", "utc", "clock_set", "kind", "detail")
 _MAX_COLUMNS = 500
+_HARMLESS = (float, int, type(None))
 # Where the list separator is a semicolon or a tab, a cell may also begin after one of those.
 _FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[ "]*[=+\-@])""")
 
 
-def spreadsheet(records: Iterable[Record], timeline: Timeline) -> str:
+class Spreadsheet:
     """A column for each field of the minute rows; an event's fields go in `detail`."""
-    columns: dict[str, None] = {}
-    body = io.StringIO()
-    writer = csv.writer(body)
-    widths: list[int] = []
-    lines: list[str] = []
-    for record in records:
-        minute = record.fields if record.kind == "minute" else {}
+
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+        self._columns: dict[str, None] = {}
+        self._lines: list[tuple[str, int]] = []
+        self._buffer = io.StringIO()
+        self._writer = csv.writer(self._buffer)
+
+    def add(self, record: Record) -> None:
+        minute, columns = record.fields if record.kind == "minute" else {}, self._columns
         if len(columns) < _MAX_COLUMNS and not minute.keys() <= columns.keys():
             columns |= dict.fromkeys(minute)
-        head = [record.trip, record.seq, utc(timeline.utc_s(record)), int(timeline.trusted(record))]
-        cells = [record.kind, "" if minute else details(record), *map(minute.get, columns)]
-        writer.writerow([*head, *map(_inert, cells)])
-        lines.append(_taken(body))
-        widths.append(len(columns))
-    writer.writerow(map(_inert, [*_FIRST_COLUMNS, *columns]))
-    padded = (
-        line + "," * (len(columns) - width) for line, width in zip(lines, widths, strict=True)
-    )
-    # The byte-order mark is what makes Excel read UTF-8.
-    return "\ufeff" + "\r\n".join([_taken(body), *padded, ""])
+        when = utc(self._timeline.utc_s(record)), int(self._timeline.trusted(record))
+        what = record.kind, None if minute else details(record)
+        line = self._line([record.trip, record.seq, *when, *what, *map(minute.get, columns)])
+        self._lines.append((line, len(columns)))
+
+    def adding(self, records: Iterable[Record]) -> Iterator[Record]:
+        """Passes the rows on, so that one reading of the store serves another reader too."""
+        for record in records:
+            self.add(record)
+            yield record
+
+    def text(self) -> str:
+        padded = (line + "," * (len(self._columns) - width) for line, width in self._lines)
+        # The byte-order mark is what makes Excel read UTF-8.
+        return "\ufeff" + "\r\n".join([self._line([*_FIRST_COLUMNS, *self._columns]), *padded, ""])
+
+    def _line(self, cells: list[object]) -> str:
+        self._writer.writerow([cell if type(cell) in _HARMLESS else _inert(cell) for cell in cells])
+        line = self._buffer.getvalue().removesuffix("\r\n")
+        self._buffer.seek(0)
+        self._buffer.truncate()
+        return line
 
 
-def _taken(buffer: io.StringIO) -> str:
-    line = buffer.getvalue().removesuffix("\r\n")
-    buffer.seek(0)
-    buffer.truncate()
-    return line
-
-
-def _inert(value: object) -> object:
-    if value is None or isinstance(value, int | float):
-        return value
-    return _FORMULA.sub(r"\1'", str(value).encode(errors="replace").decode())
+def _inert(cell: object) -> str:
+    text = str(cell).encode(errors="replace").decode()
+    return _FORMULA.sub(lambda start: f"{start[0]}'", text)
