@@ -31,7 +31,7 @@ def _start(plant: Plant, state: CoreState, value: object) -> None:
         raise RefusedError(reason)
     if was_stopped:  # whoever starts the unit may have mended it, so both are judged afresh
         state.cooling.leak.stuck_open = False
-        state.cooling.tracking.flow.failures = 0
+        state.cooling.tracking.expect_flow()
 
 
 def _stop(plant: Plant, state: CoreState, value: object) -> None:
@@ -56,7 +56,7 @@ def _refill(plant: Plant, state: CoreState, value: object) -> None:
     most_kg = plant.config.safe_charge_kg
     charge_kg = plant.charge_kg if value is None else _number(value, "the charge", 0, most_kg, "kg")
     state.inventory.refill(charge_kg)
-    state.cooling.tracking.flow.failures = 0
+    state.cooling.tracking.expect_flow()
 
 
 def _eta(plant: Plant, state: CoreState, value: object) -> None:

@@ -66,8 +66,8 @@ class Controller:
         sensed = state.senses.vet(readings, dt_s)
         if sensed.tank_kg is not None:
             state.weighings.add(sensed.tank_kg)
-        state.stale |= state.cooling.see(state.senses, sensed, dt_s, state.flow)
-        if state.stale or state.since_review.elapsed_s >= REVIEW_S:
+        sight_changed = state.cooling.see(state.senses, sensed, dt_s, state.flow)
+        if sight_changed or state.stale or state.since_review.elapsed_s >= REVIEW_S:
             review(self._plant, state, sensed, permitted)
 
         wanted = self._cool(dt_s) if permitted else self._stand_by()

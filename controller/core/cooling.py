@@ -6,6 +6,7 @@ from controller.core.dosing import Dosing
 from controller.core.filters import Period
 from controller.core.leak_check import LeakCheck
 from controller.core.load import Load
+from controller.core.observer import Observer
 from controller.core.plant import Plant
 from controller.core.response import Response
 from controller.core.senses import Senses, mean_of
@@ -17,6 +18,8 @@ from controller.core.window import Window
 
 _SETTLED_AFTER_S = 600.0
 _LEAN_K = 0.5
+# A guessed load that is too high overcools, so for chillable cargo only this much is assumed.
+_TIMID_SHARE = 0.3
 
 
 @dataclass(slots=True)
@@ -41,12 +44,13 @@ class Cooling:
     @classmethod
     def of(cls, plant: Plant, settings: Settings) -> "Cooling":
         window = Window.of(settings, plant.config.cargo.injury_c)
+        duty = plant.guessed_duty(settings.setpoint_c, None)
         return cls(
             window,
             Tracking(Response.assumed(plant)),
             Dosing(window),
-            Load(cargo_c=settings.setpoint_c),
-            WallOffset(plant.guessed_duty(settings.setpoint_c, None)),
+            Load(cargo_c=settings.setpoint_c, explained=duty),
+            WallOffset(duty),
         )
 
     @property
@@ -63,7 +67,7 @@ class Cooling:
             self.holding = False
 
     def see(self, senses: Senses, sensed: Sensed, dt_s: float, flow: float) -> bool:
-        """Take in this tick's probes. True if the air is now seen by other means than before."""
+        """Take in this tick's probes. True if a review must follow at once."""
         probe_c = self.air_c = senses.air.vote(sensed.temps_c, self.lean_k)
         source = AirSource.NONE if probe_c is None else AirSource.AIR
         if senses.walls.voters:
@@ -75,15 +79,14 @@ class Cooling:
         if changed:
             self._change_source(source)
         if probe_c is not None and self.air_c is not None:
-            self.tracking.follow(dt_s, flow, probe_c, self.load.recent)
+            self.tracking.follow(dt_s, flow, probe_c)
             self.warm_k_s += (self.air_c - self.window.target_c) * dt_s
+            return self.tracking.observer is None
         return changed
 
     def _change_source(self, source: AirSource) -> None:
         if source is AirSource.NONE:
             self.load.rewind()
-        elif self.source is not AirSource.NONE:
-            self.tracking.survey_due = True
         self.tracking.lose_sight()
         self.leak.usual_c = None
         self.source = source
@@ -114,12 +117,22 @@ class Cooling:
         self.running_s = self.running_s + period.elapsed_s if in_hand else 0.0
         self.holding_s = self.holding_s + period.elapsed_s if in_hand and self.holding else 0.0
         steady = in_hand and self.holding and self.air_c is not None
-        self.tracking.review(plant, period.elapsed_s, steady, self.load.recent)
+        self.tracking.review(plant, period.elapsed_s, steady, self.source is AirSource.WALL)
         self._watch_valve(plant, sensed, period)
         if (self.no_flow and not was_starved) or (self.leak.stuck_open and not was_leaking):
             self.load.rewind()
         wall_k = self.wall.offset_k if self.source is AirSource.WALL else None
+        if self.air_c is not None and self.tracking.observer is None:
+            self._begin_observing(plant, self.air_c, wall_k or 0.0)
         self.dosing.plan(plant, self.tracking, self.window, wall_k)
+
+    def _begin_observing(self, plant: Plant, air_c: float, offset_k: float) -> None:
+        duty = self.load.recent
+        if plant.chillable and not self.load.known:
+            duty *= _TIMID_SHARE
+        self.tracking.observer = Observer.begin(
+            self.tracking.response, air_c + offset_k, self.window.target_c + offset_k, duty
+        )
 
     def leaking(self, plant: Plant) -> bool:
         return self.leak.stuck_open and plant.config.pins.shutoff is None
@@ -144,15 +157,19 @@ class Cooling:
             observer.rest_c += change * response.reach_k
         mean_air_c = target_c + (self.warm_k_s / dt_s if dt_s else 0.0)
         self.warm_k_s = 0.0
+        load.follow_cargo(plant, response, mean_air_c, mean_of(sensed, plant.cargo_probes), dt_s)
+        if self.running_s == 0 and not load.known:
+            load.stood_c = self.air_c
         if self.running_s >= _SETTLED_AFTER_S and self.air_c is not None and dt_s > 0:
+            if observer and self.source is AirSource.AIR:
+                load.blame_cargo(plant, response, observer.rest_c, target_c)
             load.learn(period.duty + (mean_air_c - load.cargo_c) / response.reach_k, dt_s)
-        load.follow_cargo(plant, response, mean_air_c, dt_s)
         if self.wall_c is not None:
             self._learn_wall(self.wall_c, period)
             self.wall.reckon(plant, target_c, load.ambient_c, flows)
         # Of two probes that drift apart, believe the one that explains the change in load,
         # unless the cargo can be chilled to harm.
-        colder = plant.config.cargo.injury_c is not None or load.recent > load.daily
+        colder = plant.chillable or load.recent > load.daily
         self.lean_k = -_LEAN_K if colder else _LEAN_K
 
     def _learn_wall(self, wall_c: float, period: Period) -> None:

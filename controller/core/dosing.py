@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from controller.core.load import Load
 from controller.core.observer import Observer
 from controller.core.plant import Plant
+from controller.core.response import Response
 from controller.core.strategies.adaptive import Adaptive
 from controller.core.strategies.interval import Interval
 from controller.core.strategies.open_loop import OpenLoop
@@ -36,15 +37,20 @@ class Dosing:
         strategy = plant.config.control.strategy
         if strategy == "interval":
             window = Interval.metering(window, plant.config.cargo.injury_c)
+        elif strategy == "adaptive" and wall_k is not None:
+            window = window.narrowed(_WALL_SWING)
         elif strategy == "adaptive" and tracking.survey_due:
             room_k = min(window.target_c - window.low_c, window.high_c - window.target_c)
             sway = tracking.survey.sway if tracking.survey else 0.0
+            if plant.chillable and not tracking.fitted:
+                sway = (1 + sway) / 2  # upward only, while the true swing is unknown
             window = window.narrowed(_SURVEY_SWING, sway * _SURVEY_SWAY * room_k)
-        elif strategy == "adaptive" and wall_k is not None:
-            window = window.narrowed(_WALL_SWING)
         self.aim = window if wall_k is None else window.narrowed(1.0, wall_k)
         if tracking.observer is not None and self.adaptive.open_s is None:
-            self.adaptive.plan(tracking.response, tracking.observer, self.aim)
+            duty = tracking.observer.duty(tracking.response, self.aim.target_c)
+            # A wall may hide most of the air's swing, so what its probes show sizes no dose.
+            sizing = tracking.response if wall_k is None else Response.assumed(plant)
+            self.adaptive.plan(sizing, duty, self.aim)
 
     def by_sight(
         self,

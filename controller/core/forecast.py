@@ -26,7 +26,6 @@ def forecast(
     plant: Plant,
     cooling: Cooling,
     inventory: Inventory,
-    cargo_c: float,
     tank_empty: bool,
     eta_h: float | None,
 ) -> Forecast:
@@ -36,7 +35,7 @@ def forecast(
         left_h = 0.0 if tank_empty else None
         return Forecast(left_kg, inventory.weighed, inventory.used_kg, None, left_h, eta_h=eta_h)
     cooling_kj_kg = plant.cooling_kj_kg(air_c)
-    warm_k = max(cargo_c - air_c - _WARM_CARGO_K, 0.0)
+    warm_k = max(load.cargo_c - air_c - _WARM_CARGO_K, 0.0)
     pull_down_kg = plant.cargo.capacity_j_k * warm_k / (cooling_kj_kg * 1000)
 
     def use_kg_h(duty: float, flow_factor: float) -> float:
@@ -68,7 +67,7 @@ def forecast(
         lasts_h(left_kg, duty, inventory.flow_factor),
         lasts_h(left_kg - inventory.doubt_kg, max(load.daily, load.recent) * (1 + doubt), fast),
         lasts_h(max(most_kg, left_kg), min(load.daily, load.recent) * (1 - doubt), slow),
-        _hold_h(plant, cooling, _heat_w(plant, air_c, duty, inventory.flow_factor), cargo_c),
+        _hold_h(plant, cooling, _heat_w(plant, air_c, duty, inventory.flow_factor)),
         eta_h,
     )
 
@@ -81,14 +80,16 @@ def _wall_w_k(plant: Plant, cooling: Cooling, heat_w: float) -> float | None:
     return max(heat_w - plant.cargo.respiration_w(air_c), 0.0) / (ambient_c - air_c) or None
 
 
-def _hold_h(plant: Plant, cooling: Cooling, heat_w: float, cargo_c: float) -> float | None:
+def _hold_h(plant: Plant, cooling: Cooling, heat_w: float) -> float | None:
     air_c, ambient_c = cooling.window.target_c, cooling.load.ambient_c
     wall_w_k = _wall_w_k(plant, cooling, heat_w) or plant.wall_w_k
     if ambient_c is None:
         ambient_c = air_c + (heat_w - plant.cargo.respiration_w(air_c)) / wall_w_k
     cargo = plant.config.cargo
     warmest_c = max(cargo.warmest_c, cooling.window.high_c)
-    return hold.hours_within(plant.cargo, wall_w_k, cargo_c, ambient_c, cargo.injury_c, warmest_c)
+    return hold.hours_within(
+        plant.cargo, wall_w_k, cooling.load.cargo_c, ambient_c, cargo.injury_c, warmest_c
+    )
 
 
 def learned(plant: Plant, cooling: Cooling, inventory: Inventory) -> Learned:

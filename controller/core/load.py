@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from controller.core.filters import toward
 from controller.core.plant import Plant
 from controller.core.response import Response
+from thermal.interpolation import clamp
 from thermal.units import SECONDS_PER_HOUR
 
 _RECENT_S = 900.0
@@ -14,6 +15,9 @@ _STEP_CHANGE = 1.6
 _REWIND_S = 900.0
 _LINER_LAG_S = 200.0
 _ERR_WARM = 0.9
+_STOOD_WARM_K = 1.0
+# A cargo probe's offset would pass for a flow of heat, so it only bounds the reckoning.
+_PROBE_SLACK_K = 0.3
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,9 +32,11 @@ class Means:
 @dataclass(slots=True)
 class Load:
     cargo_c: float
-    """Reckoned from the air that the cargo has stood in."""
+    """Reckoned from the air that the cargo has stood in, and kept near its probe if it has one."""
     ambient_c: float | None = None
     """The ambient probe as the liner feels it; the last value if the probe fails."""
+    stood_c: float | None = None
+    """The air before the cooling began."""
     explained: float = 0.0
     means: Means = Means()
     earlier: list[Means] = field(default_factory=list)
@@ -50,7 +56,7 @@ class Load:
 
     def open_loop_duty(self, plant: Plant) -> float:
         duty = self.recent if self.ambient_c is not None else (self.recent + self.daily) / 2
-        return duty if plant.config.cargo.injury_c is None else duty * _ERR_WARM
+        return duty * _ERR_WARM if plant.chillable else duty
 
     def feed_forward(
         self, plant: Plant, target_c: float, ambient_c: float | None, dt_s: float
@@ -69,9 +75,22 @@ class Load:
             return 0.0
         return plant.wall_w_k * (self.ambient_c - before_c) / plant.valve_w(target_c)
 
-    def follow_cargo(self, plant: Plant, response: Response, air_c: float, dt_s: float) -> None:
+    def follow_cargo(
+        self, plant: Plant, response: Response, air_c: float, probed_c: float | None, dt_s: float
+    ) -> None:
         conductance_w_k = plant.valve_w(air_c) / response.reach_k
         self.cargo_c = toward(self.cargo_c, air_c, dt_s, plant.cargo.capacity_j_k / conductance_w_k)
+        if probed_c is not None:
+            self.cargo_c = clamp(self.cargo_c, probed_c - _PROBE_SLACK_K, probed_c + _PROBE_SLACK_K)
+
+    def blame_cargo(self, plant: Plant, response: Response, rest_c: float, air_c: float) -> None:
+        """A box that stood warm, and takes more than the hottest day explains, has warm cargo."""
+        if self.stood_c is not None:
+            hottest_c = plant.config.control.design_ambient_c
+            ambient_c = hottest_c if self.ambient_c is None else self.ambient_c
+            blamed_c = rest_c - plant.guessed_duty(air_c, ambient_c) * response.reach_k
+            self.cargo_c = max(self.cargo_c, min(blamed_c, self.stood_c - _STOOD_WARM_K))
+            self.stood_c = None
 
     def learn(self, duty: float, dt_s: float) -> None:
         """`duty` is the cooling given, plus the heat that went into the cargo meanwhile."""

@@ -24,8 +24,9 @@ class Observer:
     """1 just after a surprise, fading to 0. It quickens the correction."""
 
     @classmethod
-    def at_rest(cls, response: Response, air_c: float, duty: float) -> "Observer":
-        return cls(air_c, air_c, air_c + duty * response.reach_k)
+    def begin(cls, response: Response, probe_c: float, target_c: float, duty: float) -> "Observer":
+        """`duty` is what holding the air at `target_c` is thought to take."""
+        return cls(probe_c, probe_c, target_c + duty * response.reach_k)
 
     def duty(self, response: Response, target_c: float) -> float:
         """What it takes to hold the air at the target."""

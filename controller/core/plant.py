@@ -48,6 +48,11 @@ class Plant:
         return self.box.volume_m3 / _VOLUME_20FT_M3
 
     @property
+    def chillable(self) -> bool:
+        """Whether cold can harm the cargo."""
+        return self.config.cargo.injury_c is not None
+
+    @property
     def flow_kg_h(self) -> float:
         return self.config.tank.valve_flow_kg_h
 

@@ -10,6 +10,20 @@ from thermal.interpolation import clamp
 LONGEST_DOSE_S = 120.0
 # Gas and fittings of a 20 ft box, from the lightest to the heaviest.
 _LIGHT_J_K, _HEAVY_J_K = 70e3, 220e3
+# The rest of the feed line's lag may be plain delay, which does not round off the peaks.
+_SMOOTHING_SHARE = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Liner:
+    """Light things that follow the air within minutes: the liner's face, packaging, pallets."""
+
+    share: float
+    """Their part of all the conductance that the air sees."""
+    follow_s: float
+
+
+NO_LINER = Liner(0.0, 1.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +42,8 @@ class Response:
     @classmethod
     def assumed(cls, plant: Plant) -> "Response":
         """A box on the quick side, so that the first doses are too small rather than too large."""
+        if plant.chillable:  # the very worst, since a dip would do harm
+            return cls._of(plant, _LIGHT_J_K / (1 + TOLERANCE), settle_s=140.0, probe_s=55.0)
         return cls._of(plant, 1.3 * _LIGHT_J_K, settle_s=140.0, probe_s=30.0)
 
     @classmethod
@@ -40,6 +56,17 @@ class Response:
         pull_k_s = plant.valve_w(plant.config.cargo.setpoint_c) / (capacity_j_k * plant.size)
         return cls(pull_k_s * settle_s, settle_s, probe_s, feed_s=2.5)
 
+    def absorbing(self, liner: Liner, period_s: float) -> "Response":
+        """The three lags that answer pulses of this period as they would with the liner added."""
+        lag = math.tau * liner.follow_s / period_s
+        following = liner.share / (1 + lag**2)
+        return Response(
+            self.reach_k / (1 - following),
+            (self.settle_s + following * liner.follow_s) / (1 - following),
+            self.probe_s,
+            self.feed_s,
+        )
+
     def shares(self, dt_s: float) -> tuple[float, float, float, float]:
         """How much of the way each lag moves in a step: feed, feed on average, air, probe."""
         feed = -math.expm1(-dt_s / self.feed_s)
@@ -50,14 +77,19 @@ class Response:
             -math.expm1(-dt_s / self.probe_s),
         )
 
-    def probe_trace_k(self, flows: Sequence[float], dt_s: float) -> list[float]:
+    def probe_trace_k(
+        self, flows: Sequence[float], dt_s: float, liner: Liner = NO_LINER
+    ) -> list[float]:
         """What these valve steps do to a probe that starts at rest on their early mean."""
         feed_share, mean_share, air_share, probe_share = self.shares(dt_s)
         early = flows[: len(flows) // 3 + 1]
-        feed = air = probe = sum(early) / len(early)
+        feed = sum(early) / len(early)
+        air = wall = probe = feed / (1 - liner.share)
+        coupling, wall_share = liner.share, -math.expm1(-dt_s / liner.follow_s)
         reach_k, trace_k = self.reach_k, []
         for flow in flows:
-            rise = air_share * (feed + mean_share * (flow - feed) - air)
+            rise = air_share * (feed + mean_share * (flow - feed) + coupling * wall - air)
+            wall += wall_share * (air - wall)
             feed += feed_share * (flow - feed)
             probe += probe_share * (air + rise / 2 - probe)
             air += rise
@@ -81,6 +113,7 @@ class Response:
     def _peak_k(self, on_s: float, period_s: float) -> float:
         """How far a square wave carries the air from its mean. The peak trails the edge."""
         air = math.expm1(-on_s / self.settle_s) / math.expm1(-period_s / self.settle_s)
-        feed = math.expm1(-on_s / self.feed_s) / math.expm1(-period_s / self.feed_s)
-        trail_s = math.log(feed / air) / (1 / self.feed_s - 1 / self.settle_s)
+        smoothing_s = self.feed_s * _SMOOTHING_SHARE
+        feed = math.expm1(-on_s / smoothing_s) / math.expm1(-period_s / smoothing_s)
+        trail_s = math.log(feed / air) / (1 / smoothing_s - 1 / self.settle_s)
         return self.reach_k * (air * math.exp(-trail_s / self.settle_s) - on_s / period_s)

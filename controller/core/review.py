@@ -6,7 +6,6 @@ from controller.core import conditions, forecast
 from controller.core.filters import Period
 from controller.core.inventory import Weighings
 from controller.core.plant import Plant
-from controller.core.senses import mean_of
 from controller.core.state import CoreState
 from controller.core.status import Condition, Sensed
 from thermal import nitrogen
@@ -47,13 +46,11 @@ def _learn(plant: Plant, state: CoreState, sensed: Sensed, empty: bool) -> None:
     inventory.advance(plant, drawn, state.weighings, proved)
     state.weighings = Weighings()
     cooling.learn(plant, sensed, period, inventory.flows)
-    probed_c = mean_of(sensed, plant.cargo_probes)
-    state.cargo_c = cooling.load.cargo_c if probed_c is None else probed_c
     _tend_air(plant, state, sensed, period)
     if state.eta_s is not None:
         state.eta_s = max(state.eta_s - period.elapsed_s, 0.0)
     eta_h = None if state.eta_s is None else state.eta_s / SECONDS_PER_HOUR
-    state.forecast = forecast.forecast(plant, cooling, inventory, state.cargo_c, empty, eta_h)
+    state.forecast = forecast.forecast(plant, cooling, inventory, empty, eta_h)
     state.learned = forecast.learned(plant, cooling, inventory)
     state.overloaded = conditions.overloaded(plant, state)
 
@@ -78,7 +75,9 @@ def _tend_air(plant: Plant, state: CoreState, sensed: Sensed, period: Period) ->
     state.o2_check.judge(plant, shown, sensed.o2_pct, ventilation.damper_fresh, door_open)
     if config.cargo.o2_min_pct is not None or config.cargo.co2_max_pct is not None:
         believed = replace(sensed, o2_pct=None) if state.o2_check.deaf else sensed
-        ventilation.review(plant, believed, period, state.inventory.flows[0], state.cargo_c)
+        ventilation.review(
+            plant, believed, period, state.inventory.flows[0], state.cooling.load.cargo_c
+        )
     if config.fans and state.interlock.stop_cause is None:
         trusted = [name for name in state.senses.air.voters if name not in state.failed_probes]
         air_c = [c for name in trusted if (c := sensed.temps_c[name]) is not None]

@@ -22,7 +22,6 @@ class CoreState:
     inventory: Inventory
     ventilation: Ventilation
     forecast: Forecast
-    cargo_c: float
     interlock: Interlock = field(default_factory=Interlock)
     circulation: Circulation = field(default_factory=Circulation)
     o2_check: O2Check = field(default_factory=O2Check)
@@ -54,5 +53,4 @@ class CoreState:
             Inventory.full(plant.charge_kg),
             Ventilation.of(plant),
             Forecast(plant.charge_kg),
-            cargo.setpoint_c,
         )

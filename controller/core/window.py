@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from controller.core.status import Mode, Settings
 
-_ECONOMY_SHARE = 0.45
+# How far above the setpoint the mean is held, in bands. Air dips further than it rises between
+# pulses, so even in normal mode a slightly warm mean centres the swing.
+_WARM_SHARE = {Mode.NORMAL: 0.06, Mode.ECONOMY: 0.5}
 # Probes read up to this far off, so a limit that harms the cargo is given this much room.
 _INJURY_MARGIN_K = 0.1
 
@@ -20,7 +22,7 @@ class Window:
     def of(cls, settings: Settings, injury_c: float | None) -> "Window":
         setpoint_c, band_k = settings.setpoint_c, settings.band_k
         low_c, high_c = setpoint_c - band_k, setpoint_c + band_k
-        target_c = setpoint_c + _ECONOMY_SHARE * band_k * (settings.mode is Mode.ECONOMY)
+        target_c = setpoint_c + _WARM_SHARE[settings.mode] * band_k
         if injury_c is not None:
             low_c = max(low_c, injury_c + _INJURY_MARGIN_K)
             target_c = max(target_c, low_c + (high_c - low_c) / 3)

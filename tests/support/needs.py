@@ -10,15 +10,17 @@ ROOT = Path(__file__).parents[2]
 PUBLIC_DATA = Path(os.environ.get("CRYOHOLD_PUBLIC_DATA", ROOT.parent / "shared" / "data"))
 
 
-def program(name):
+def program(name: str) -> str:
     """The program's path. Without it the test skips, or under CI fails."""
     path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
     if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        if os.environ.get("CI"):
+            pytest.fail(f"{name} is not installed")
+        pytest.skip(f"{name} is not installed")
     return path
 
 
-def public_file(name):
+def public_file(name: str) -> Path:
     """A public sample that the project does not ship."""
     path = PUBLIC_DATA / name
     if not path.exists():

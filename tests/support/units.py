@@ -1,14 +1,15 @@
-"""Unit files for tests."""
+"""Unit files for tests and benchmarks."""
 
 import tomllib
+from typing import Any
 
-from controller.config import parse_config
+from controller.config import UnitConfig, parse_config
 from tests.support.needs import ROOT
 
 BEEF = ROOT / "config" / "frozen-beef.toml"
 
 
-def unit_config(**sections):
+def unit_config(**sections: dict[str, Any]) -> UnitConfig:
     """The example unit with these keys changed. `probes`, or a cargo preset, replaces its table."""
     document = tomllib.loads(BEEF.read_text("utf-8"))
     for name, keys in sections.items():
@@ -17,5 +18,5 @@ def unit_config(**sections):
     return parse_config(document)
 
 
-def probes(**roles):
+def probes(**roles: str) -> dict[str, dict[str, str]]:
     return {name: {"role": role} for name, role in roles.items()}

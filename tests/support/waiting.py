@@ -2,9 +2,15 @@
 
 import socket
 import time
+from collections.abc import Callable
+from typing import TypeVar
+
+Value = TypeVar("Value")
 
 
-def wait_for(condition, what="the condition", timeout_s=30.0):
+def wait_for(
+    condition: Callable[[], Value | None], what: str = "the condition", timeout_s: float = 30.0
+) -> Value:
     """The first true value that `condition()` gives."""
     deadline_s = time.monotonic() + timeout_s
     while not (value := condition()):
@@ -13,12 +19,12 @@ def wait_for(condition, what="the condition", timeout_s=30.0):
     return value
 
 
-def free_port():
+def free_port() -> int:
     with socket.socket() as listener:
         listener.bind(("127.0.0.1", 0))
-        return listener.getsockname()[1]
+        return int(listener.getsockname()[1])
 
 
-def listening(port):
+def listening(port: int) -> bool:
     with socket.socket() as caller:
         return caller.connect_ex(("127.0.0.1", port)) == 0

@@ -7,7 +7,7 @@ from controller.core.response import Response
 from controller.core.window import Window
 
 # Shares of the window. The rest is left for probe offsets and for the model's error.
-_PLANNED_SWING = 0.8
+_PLANNED_SWING = 0.82
 _HARD_SWING = 0.92
 
 
@@ -19,10 +19,10 @@ class Adaptive:
     cargo_debt_k: float = 0.0
     """Heat that the cargo has taken from the air, as kelvins of the air."""
 
-    def plan(self, response: Response, observer: Observer, window: Window) -> None:
+    def plan(self, response: Response, duty: float, window: Window) -> None:
         """Choose the largest dose that the window allows at the present load."""
         self.dose_s = response.largest_dose_s(
-            observer.duty(response, window.target_c),
+            duty,
             _PLANNED_SWING * (window.target_c - window.low_c),
             _PLANNED_SWING * (window.high_c - window.target_c),
         )

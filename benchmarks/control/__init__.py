@@ -1,0 +1,1 @@
+"""The controller on simulated boxes that differ from their unit file."""
