@@ -12,6 +12,7 @@ _AT_LEAST = {
     "adaptive: air in band, %": 99.5,
     "one probe of three fails: air in band, %": 99.0,
     "fans: air in band, %": 99.5,
+    "bananas loaded warm: coldest air, °C": 13.0,
     "bananas with sensors: coldest air, °C": 13.0,
     "bananas without sensors: coldest air, °C": 13.0,
 }
@@ -20,6 +21,9 @@ _AT_MOST = {
     "adaptive: openings over the best fixed dose's": 1.5,
     "adaptive: false alarms": 0.0,
     "interval: cargo's mean off setpoint, K": 1.0,
+    "loaded 8 K warm: deepest dip, K": 1.0,
+    "setpoint 3 K down: deepest dip, K": 1.0,
+    "door open 12 min: deepest dip, K": 1.0,
     "hours left with a scale: error, %": 5.0,
     "all probes lost for 6 h: worst error, K": 2.0,
     "wall probes only: worst error, K": 2.0,

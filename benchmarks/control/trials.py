@@ -31,10 +31,9 @@ def _sail(
 ) -> Outcome:
     config = unit_config(**sections)
     weather = DESIGN_CASE if config.cargo.o2_min_pct is None else _TROPICS
-    container = build_container(
-        config, weather, Scenario.model_validate(scenario or {}), seed, traits
-    )
-    return run_voyage(config, container, hours)
+    played = Scenario.model_validate(scenario or {})
+    container = build_container(config, weather, played, seed, traits)
+    return run_voyage(config, container, hours, played.commands)
 
 
 def _in_band_pct(samples: Sequence[Sample]) -> float:
@@ -59,7 +58,7 @@ def _left_h(outcome: Outcome) -> float:
 
 
 def holding(traits: Traits, seed: int) -> Figures:
-    figures = {}
+    figures: Figures = {}
     fewest = fewest_openings_per_kg(unit_config(), DESIGN_CASE, traits)
     for strategy in ("adaptive", "thermostat", "interval"):
         outcome = _sail(traits, seed, 13, control={"strategy": strategy})
@@ -75,6 +74,24 @@ def holding(traits: Traits, seed: int) -> Figures:
         if strategy == "adaptive":
             figures["adaptive: false alarms"] = _false_alarms(judged)
     return figures
+
+
+def pulling_down(traits: Traits, seed: int) -> Figures:
+    door = [{"at_h": 1.0, "action": "door_open"}, {"at_h": 1.2, "action": "door_shut"}]
+    scenarios: dict[str, dict[str, Any]] = {
+        "loaded 8 K warm": {"box": {"start_c": -12.0}},
+        "setpoint 3 K down": {"commands": [{"at_h": 1.0, "command": "setpoint", "value": -23.0}]},
+        "door open 12 min": {"events": door, "commands": [{"at_h": 1.22, "command": "start"}]},
+    }
+    figures = {}
+    for name, scenario in scenarios.items():
+        samples = _sail(traits, seed, 2, scenario).samples
+        dip_k = max(s.status.settings.setpoint_c - s.air_min_c for s in samples)
+        figures[f"{name}: deepest dip, K"] = dip_k
+    warm = _sail(traits, seed, 2, {"box": {"start_c": 17.0}}, cargo={"preset": "bananas"})
+    return figures | {
+        "bananas loaded warm: coldest air, °C": min(s.air_min_c for s in warm.samples)
+    }
 
 
 def forecasting(traits: Traits, seed: int) -> Figures:
@@ -147,6 +164,7 @@ def narrow_band() -> float:
 
 TRIALS: list[Callable[[Traits, int], Figures]] = [
     holding,
+    pulling_down,
     forecasting,
     failing_probes,
     failing_valve,

@@ -65,6 +65,7 @@ class Cooling:
         self.window = window
         if self.air_c is not None and self.air_c > window.high_c:
             self.holding = False
+            self.dosing.glide_from(self.air_c - window.high_c)
 
     def see(self, senses: Senses, sensed: Sensed, dt_s: float, flow: float) -> bool:
         """Take in this tick's probes. True if a review must follow at once."""
@@ -124,7 +125,11 @@ class Cooling:
         wall_k = self.wall.offset_k if self.source is AirSource.WALL else None
         if self.air_c is not None and self.tracking.observer is None:
             self._begin_observing(plant, self.air_c, wall_k or 0.0)
-        self.dosing.plan(plant, self.tracking, self.window, wall_k)
+        if in_hand or self.air_c is None:
+            self.dosing.glide(period.elapsed_s)
+        else:
+            self.dosing.glide_from(self.air_c - self.window.high_c)
+        self.dosing.plan(plant, self.tracking, self.load, self.window, wall_k)
 
     def _begin_observing(self, plant: Plant, air_c: float, offset_k: float) -> None:
         duty = self.load.recent

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from controller.core.filters import toward
 from controller.core.load import Load
 from controller.core.observer import Observer
 from controller.core.plant import Plant
@@ -12,6 +13,7 @@ from controller.core.strategies.open_loop import OpenLoop
 from controller.core.strategies.thermostat import Thermostat
 from controller.core.tracking import Tracking
 from controller.core.window import Window
+from thermal.interpolation import clamp
 
 # While the box is surveyed, smaller doses leave room for their target to sway.
 _SURVEY_SWING, _SURVEY_SWAY = 0.45, 0.35
@@ -20,19 +22,31 @@ _WALL_SWING = 0.4
 _BLIND_SWING = 0.7
 _SHORTEST_BLIND_DOSE_S = 3.0
 # Without flow the valve is still tried, gently: flat out, it would overcool when flow came back.
-_STARVED_DUTY, _STARVED_DOSE_S, _LEAST_STARVED_DUTY = 1.5, 12.0, 0.05
+_STARVED_DUTY, _STARVED_DUTIES = 1.5, (0.02, 0.7)
+# A pull-down ends on a glide, so that an error in the response falls on the warm side.
+_GLIDE_SHARE, _GLIDE_S = 0.7, 130.0
 
 
 @dataclass(slots=True)
 class Dosing:
     aim: Window
     """The window that pulses keep to, in the terms of the probes in use."""
+    glide_k: float = 0.0
     adaptive: Adaptive = field(default_factory=Adaptive)
     interval: Interval = field(default_factory=Interval)
     thermostat: Thermostat = field(default_factory=Thermostat)
     open_loop: OpenLoop = field(default_factory=OpenLoop)
 
-    def plan(self, plant: Plant, tracking: Tracking, window: Window, wall_k: float | None) -> None:
+    def glide_from(self, above_k: float) -> None:
+        """`above_k` is how far the air is above the top of its window."""
+        self.glide_k = _GLIDE_SHARE * max(above_k, 0.0)
+
+    def glide(self, dt_s: float) -> None:
+        self.glide_k = toward(self.glide_k, 0.0, dt_s, _GLIDE_S)
+
+    def plan(
+        self, plant: Plant, tracking: Tracking, load: Load, window: Window, wall_k: float | None
+    ) -> None:
         """`wall_k` is how much warmer the probes read than the air, if they are wall probes."""
         strategy = plant.config.control.strategy
         if strategy == "interval":
@@ -45,9 +59,14 @@ class Dosing:
             if plant.chillable and not tracking.fitted:
                 sway = (1 + sway) / 2  # upward only, while the true swing is unknown
             window = window.narrowed(_SURVEY_SWING, sway * _SURVEY_SWAY * room_k)
-        self.aim = window if wall_k is None else window.narrowed(1.0, wall_k)
-        if tracking.observer is not None and self.adaptive.open_s is None:
+        glide_k = 0.0 if strategy == "thermostat" else self.glide_k
+        self.aim = window.narrowed(1.0, glide_k + (wall_k or 0.0))
+        if tracking.observer is not None and (
+            self.adaptive.open_s is None or tracking.flow.no_flow
+        ):
             duty = tracking.observer.duty(tracking.response, self.aim.target_c)
+            if tracking.flow.no_flow:  # the observer takes the missing flow for a huge load
+                duty = load.daily
             # A wall may hide most of the air's swing, so what its probes show sizes no dose.
             sizing = tracking.response if wall_k is None else Response.assumed(plant)
             self.adaptive.plan(sizing, duty, self.aim)
@@ -78,8 +97,8 @@ class Dosing:
         return self.open_loop.wants_flow(load.open_loop_duty(plant), dose_s, dt_s)
 
     def starved(self, load: Load, error_k: float, dt_s: float) -> bool:
-        duty = min(max(_STARVED_DUTY * load.daily, _LEAST_STARVED_DUTY), 0.7)
-        return self.open_loop.wants_flow(duty, _STARVED_DOSE_S, dt_s) and error_k > 0
+        duty = clamp(_STARVED_DUTY * load.daily, *_STARVED_DUTIES)
+        return self.open_loop.wants_flow(duty, max(self.adaptive.dose_s, 1.0), dt_s) and error_k > 0
 
     def rest(self) -> None:
         self.adaptive.rest()
