@@ -7,7 +7,7 @@ from html import escape
 from itertools import cycle, groupby
 from typing import Any, Literal
 
-Style = Literal["solid", "steps", "faint", "limit"]
+Style = Literal["solid", "faint", "limit"]
 
 MAX_BUCKETS = 1500
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -15,7 +15,6 @@ _END_OF_9999_S = 253_402_300_799
 _COLOURS = ("#0b5fa5", "#d1600a", "#5b3f9e", "#00857c", "#a3195b", "#6b6b6b")
 _STYLES: dict[Style, dict[str, Any]] = {
     "solid": {"width": 1.5},
-    "steps": {"width": 1.5, "shape": "hv"},
     "faint": {"width": 0.7, "color": "#a9b8c8"},
     "limit": {"width": 1, "shape": "hv", "dash": "dash", "color": "#2e7d32"},
 }
