@@ -49,7 +49,6 @@ class _Frozen(BaseModel):
 
 class Probe(_Frozen):
     name: Text
-    role: Text
     temp_c: Number
 
 
@@ -68,8 +67,6 @@ class UnitState(_Frozen):
     """The keys are those of the message. Any may be missing."""
 
     cargo: Text = None
-    strategy: Text = None
-    version: Text = None
     simulated: Flag = None
     speed: Number = 1.0
     utc_s: Number = None
@@ -78,7 +75,6 @@ class UnitState(_Frozen):
     backlog_rows: Number = None
 
     state: Text = None
-    stop_cause: Text = None
     start_token: Text = None
     mode: Text = None
     setpoint_c: Number = None
@@ -87,7 +83,6 @@ class UnitState(_Frozen):
     air_source: Text = None
 
     valve_open: Flag = None
-    sounder: Flag = None
     entry_safe: Flag = None
     door_closed: Flag = None
     estop: Flag = None
@@ -160,10 +155,8 @@ def _alarms(message: dict[str, Any]) -> list[RaisedAlarm]:
 
 
 def _probes(message: dict[str, Any]) -> list[Probe]:
-    return [
-        Probe(name=key[1], role=message.get(f"probe_{key[1]}_role"), temp_c=message[key[0]])
-        for key in filter(None, map(_PROBE_KEY.fullmatch, message))
-    ]
+    keys = filter(None, map(_PROBE_KEY.fullmatch, message))
+    return [Probe(name=key[1], temp_c=message[key[0]]) for key in keys]
 
 
 def _fans(message: dict[str, Any]) -> list[Fan]:

@@ -10,7 +10,7 @@ from typing import Self
 from controller.record import Record
 from cryohold.dashboard.history.schema import later_steps_s
 
-MAX_POINTS = 720
+MAX_POINTS = 240
 _MINUTE_S = 60
 
 # Lows and highs are kept beside each mean, so that no peak is averaged away.

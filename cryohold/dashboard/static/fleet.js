@@ -17,14 +17,13 @@ const COLUMNS = ["Unit", "Status", "Air", "Nitrogen", "Entry", "Updated"];
 // Outlives the view, so that coming back from a unit finds the list as it was left.
 const query = { search: "", group: "", page: 0 };
 
-const boxes = (count) => `${number(count)} ${count === 1 ? "box" : "boxes"}`;
-
 function verdict(counts, total) {
   const needy = counts.critical + counts.lost + counts.warning;
   if (total === 0) return "Waiting for units";
   if (needy === 0 && counts.idle) return "No box needs attention";
-  if (needy === 0) return total === 1 ? "The box is in order" : `All ${boxes(total)} are in order`;
-  return `${number(needy)} of ${boxes(total)} ${needy === 1 ? "needs" : "need"} attention`;
+  if (total === 1) return needy ? "The box needs attention" : "The box is in order";
+  if (needy === 0) return `All ${number(total)} boxes are in order`;
+  return `${number(needy)} of ${number(total)} boxes ${needy === 1 ? "needs" : "need"} attention`;
 }
 
 function statusLines(unit) {

@@ -12,7 +12,8 @@ const MISHAPS = [
 document.head.append(h("link", { rel: "stylesheet", href: "demo/panel.css" }));
 
 export function panel(unitId) {
-  const hint = h("p", { class: "soft", role: "status" }, "This box is simulated. Do it some harm, and watch.");
+  const hint = h("p", { class: "soft", role: "status" },
+    "This box is simulated. Make something go wrong, and watch.");
   const button = ([mishap, label]) => h("button", {
     async click() {
       const answer = await post(`demo/units/${unitId}/mishaps`, { mishap });

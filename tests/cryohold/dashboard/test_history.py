@@ -66,16 +66,16 @@ def test_duplicates_are_dropped_across_restarts_but_a_new_store_may_reuse_number
 
 
 def test_a_long_series_is_thinned_and_keeps_its_peaks(path):
-    trip = minutes(1500)
+    trip = minutes(500)
     trip.minute(air_max_c=4.5, probe_air_door_min_c=-61.0)
-    for _ in range(1500):
+    for _ in range(500):
         trip.minute()
     write(path, trip.rows)
     with HistoryReader(path, "box-1") as history:
         columns = history.series(*FOREVER, probe="air_door").columns
     assert MAX_POINTS / 2 < len(columns["utc_s"]) <= MAX_POINTS + 1
     assert (max(columns["air_max_c"]), min(columns["probe_min_c"])) == (4.5, -61.0)
-    assert sum(columns["deliveries"]) == 3001
+    assert sum(columns["deliveries"]) == 1001
 
 
 @pytest.mark.parametrize("order", [list, reversed])

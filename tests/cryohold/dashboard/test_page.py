@@ -3,11 +3,10 @@
 import json
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from cryohold.dashboard import commander
-from tests.support.dashboard import SAFE, Trip
+from tests.support.dashboard import SAFE, Trip, state
 from tests.support.waiting import wait_for
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -156,13 +155,29 @@ def test_the_chart_keeps_a_peak_and_zooms_to_a_drag(page, site):
     wait_for(lambda: highest_c() == -3.0, "the whole trip")
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_a_read_only_page_offers_no_control_and_follows_the_systems_theme(page, unstarted, scheme):
+def test_the_page_works_behind_its_password(page, unstarted):
+    site = unstarted.start(password="sesame-sesame")
+    page.goto(f"http://mate:sesame-sesame@127.0.0.1:{site.port}/")
+    site.publish("box-1", "state", state())
+    expect(page.locator("tbody")).to_contain_text("Holding")
+
+
+def test_the_theme_follows_the_system_until_one_is_chosen(page, site):
+    def is_dark():
+        background = page.evaluate("getComputedStyle(document.body).backgroundColor")
+        return int(re.findall(r"\d+", background)[0]) < 128
+
+    page.goto(site.url)
+    assert not is_dark()
+    page.emulate_media(color_scheme="dark")
+    assert is_dark()
+    page.get_by_role("button", name="Light").click()
+    assert not is_dark()
+
+
+def test_a_read_only_page_offers_no_control(page, unstarted):
     site = unstarted.start(read_only=True)
     site.report(alarms=["tank_low"])
-    page.emulate_media(color_scheme=scheme)
     expect(open_unit(page, site)).to_be_visible()
     controls = page.get_by_role("button", name=re.compile("Start|Stop|Set |Acknowledge|Shelve"))
     assert controls.count() == 0
-    background = page.evaluate("getComputedStyle(document.body).backgroundColor")
-    assert (int(re.findall(r"\d+", background)[0]) < 128) == (scheme == "dark")

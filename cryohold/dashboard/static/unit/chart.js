@@ -20,7 +20,10 @@ function loadPlotly(styleIds) {
     // With these ids and this class present, plotly leaves its styles to us, as the page's policy demands.
     document.head.append(
       ...styleIds.map((id) => h("template", { id })),
-      h("link", { id: "plotly.js-style-global", class: "no-inline-styles", rel: "stylesheet", href: "static/chart.css" }),
+      h("link", {
+        id: "plotly.js-style-global", class: "no-inline-styles",
+        rel: "stylesheet", href: "static/chart.css",
+      }),
       h("script", { src: "plotly.js", load: () => resolve(window.Plotly), error }));
   });
   return plotly;

@@ -117,7 +117,10 @@ export function layout(series, range) {
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     hovermode: "x unified",
     hoverlabel: { bgcolor: colours.card, bordercolor: colours.line, font: { color: colours.ink } },
-    xaxis: { type: "date", anchor: "y3", range: range.map(moment), showgrid: false, linecolor: colours.line },
+    xaxis: {
+      type: "date", anchor: "y3", range: range.map(moment), showgrid: false, linecolor: colours.line,
+      spikethickness: 1, spikedash: "solid", spikecolor: colours.edge, ticklabelstandoff: 4,
+    },
     yaxis: axis([0.48, 1], { range: temperatureRange(series) }),
     yaxis2: axis([0.24, 0.38], { rangemode: "tozero", nticks: 3 }),
     yaxis3: axis([0, 0.14], { rangemode: "tozero", nticks: 3 }),

@@ -63,7 +63,7 @@ function readings(unit) {
   return facts([
     ["Valve", unit.valve_open == null ? null : unit.valve_open ? "open" : "shut"],
     ["Delivery", dose],
-    ["Nitrogen use", amount(unit.ln2_kg_h, "kg/h", 1)],
+    [unit.state === "stopped" ? "Use when cooling" : "Nitrogen use", amount(unit.ln2_kg_h, "kg/h", 1)],
     ["Tank pressure", amount(unit.tank_bar, "bar abs", 2)],
     ["Stop button", unit.estop ? "pressed" : null],
     ["Fan speed", unit.fans.length ? percent(unit.fan_speed) : null],
