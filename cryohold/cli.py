@@ -1,5 +1,6 @@
 """The `cryohold` command."""
 
+import io
 import pkgutil
 import sys
 from importlib import import_module
@@ -43,6 +44,8 @@ def build_app(wanted: str | None = None) -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # an ASCII terminal has no "°"
     try:
         build_app(arguments[0] if arguments else None)(arguments, prog_name="cryohold")
     except InputError as error:

@@ -48,7 +48,7 @@ class SimulatedContainer:
         self.tank = Tank(build)
         self.gases = Gases(build)
         self.extra_heat_w = self.fan_heat_w = self.respiration_w = 0.0
-        self.other_heat_j = self.cooled_j = self.exhausted_kg = 0.0
+        self.other_heat_j = self.exhausted_kg = 0.0
         self._instruments = Instruments(build, self.heat, self.outside.ambient_c, Random(seed))
         self._weather = weather
         self._size = build.size
@@ -136,7 +136,6 @@ class SimulatedContainer:
         self._instruments.follow(dt_s, self.outside.ambient_c, flowing and tank.liquid_kg > 0)
 
         self.other_heat_j += (gained_w + self.respiration_w) * dt_s
-        self.cooled_j += cooled_j + tank.leak_w * dt_s
         self.exhausted_kg += released_kg
         self._nitrogen_kg += released_kg
         self._fresh_kg += fresh_kg

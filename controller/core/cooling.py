@@ -163,12 +163,14 @@ class Cooling:
         mean_air_c = target_c + (self.warm_k_s / dt_s if dt_s else 0.0)
         self.warm_k_s = 0.0
         load.follow_cargo(plant, response, mean_air_c, mean_of(sensed, plant.cargo_probes), dt_s)
+        owed_s = observer.take_owed_s(response) if observer else 0.0
         if self.running_s == 0 and not load.known:
             load.stood_c = self.air_c
         if self.running_s >= _SETTLED_AFTER_S and self.air_c is not None and dt_s > 0:
             if observer and self.source is AirSource.AIR:
                 load.blame_cargo(plant, response, observer.rest_c, target_c)
-            load.learn(period.duty + (mean_air_c - load.cargo_c) / response.reach_k, dt_s)
+            to_cargo = (mean_air_c - load.cargo_c) / response.reach_k
+            load.learn(period.duty + owed_s / dt_s, to_cargo, target_c, dt_s)
         if self.wall_c is not None:
             self._learn_wall(self.wall_c, period)
             self.wall.reckon(plant, target_c, load.ambient_c, flows)

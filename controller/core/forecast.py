@@ -13,6 +13,7 @@ from thermal.units import HOURS_PER_DAY, SECONDS_PER_HOUR
 _WEATHER_LASTS_H = 4.0
 # How far the coming load may be from the learned one: before a whole day is seen, and after.
 _YOUNG_DOUBT, _GROWN_DOUBT = 0.12, 0.05
+_WILD_DOUBT = 0.4
 _LEAST_LIFT_K = 5.0
 _WARM_CARGO_K = 0.3
 
@@ -52,7 +53,9 @@ def forecast(
     recent_share = -math.expm1(-horizon) / horizon if horizon else 1.0
     duty = load.daily + recent_share * (load.recent - load.daily)
     grown = min(load.means.age_s / (HOURS_PER_DAY * SECONDS_PER_HOUR), 1.0)
-    doubt = _YOUNG_DOUBT + grown * (_GROWN_DOUBT - _YOUNG_DOUBT) if load.known else 0.6
+    doubt = _YOUNG_DOUBT + grown * (_GROWN_DOUBT - _YOUNG_DOUBT)
+    if not load.known or load.cargo_adrift(air_c):
+        doubt = _WILD_DOUBT
     slow, fast = inventory.flows
     most_kg = (
         0.0

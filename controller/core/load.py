@@ -16,6 +16,7 @@ _REWIND_S = 900.0
 _LINER_LAG_S = 200.0
 _ERR_WARM = 0.9
 _STOOD_WARM_K = 1.0
+_ADRIFT_K = 1.0
 # A cargo probe's offset would pass for a flow of heat, so it only bounds the reckoning.
 _PROBE_SLACK_K = 0.3
 
@@ -83,17 +84,28 @@ class Load:
         if probed_c is not None:
             self.cargo_c = clamp(self.cargo_c, probed_c - _PROBE_SLACK_K, probed_c + _PROBE_SLACK_K)
 
-    def blame_cargo(self, plant: Plant, response: Response, rest_c: float, air_c: float) -> None:
-        """A box that stood warm, and takes more than the hottest day explains, has warm cargo."""
-        if self.stood_c is not None:
-            hottest_c = plant.config.control.design_ambient_c
-            ambient_c = hottest_c if self.ambient_c is None else self.ambient_c
-            blamed_c = rest_c - plant.guessed_duty(air_c, ambient_c) * response.reach_k
-            self.cargo_c = max(self.cargo_c, min(blamed_c, self.stood_c - _STOOD_WARM_K))
-            self.stood_c = None
+    def cargo_adrift(self, target_c: float) -> bool:
+        """The cargo gives or takes so much heat that the box's own load cannot be told from it."""
+        return abs(self.cargo_c - target_c) > _ADRIFT_K
 
-    def learn(self, duty: float, dt_s: float) -> None:
-        """`duty` is the cooling given, plus the heat that went into the cargo meanwhile."""
+    def blame_cargo(self, plant: Plant, response: Response, rest_c: float, target_c: float) -> None:
+        """A box that stood warm, and takes more than the hottest day explains, has warm cargo."""
+        if self.stood_c is None:
+            return
+        hottest_c = plant.config.control.design_ambient_c
+        duty = plant.guessed_duty(target_c, hottest_c if self.ambient_c is None else self.ambient_c)
+        blamed_c = rest_c - duty * response.reach_k
+        self.cargo_c = max(self.cargo_c, min(blamed_c, self.stood_c - _STOOD_WARM_K))
+        self.means, self.stood_c = Means(unexplained=duty - self.explained), None
+
+    def learn(self, duty: float, to_cargo: float, target_c: float, dt_s: float) -> None:
+        """`duty` is what the air took; `to_cargo` is the heat that it passed on, by reckoning."""
+        if not self.cargo_adrift(target_c):
+            self._average(duty + to_cargo, dt_s)
+        else:  # the duty only bounds the load, so the old figure stands unless it is ruled out
+            self._average((min if self.cargo_c > target_c else max)(duty, self.recent), dt_s)
+
+    def _average(self, duty: float, dt_s: float) -> None:
         means = self.means
         if not self.earlier or means.age_s - self.earlier[-1].age_s >= _REWIND_S:
             self.earlier = [*self.earlier[-1:], means]

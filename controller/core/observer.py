@@ -20,6 +20,7 @@ class Observer:
     rest_c: float
     """Where the air would settle with the valve shut."""
     feed: float = 0.0
+    warmed_k: float = 0.0
     alertness: float = 1.0
     """1 just after a surprise, fading to 0. It quickens the correction."""
 
@@ -32,7 +33,16 @@ class Observer:
         """What it takes to hold the air at the target."""
         return (self.rest_c - target_c) / response.reach_k
 
+    def take_owed_s(self, response: Response) -> float:
+        """The valve time that the air has come to be owed since the last call.
+
+        Added to the valve time given, it frees a short period's duty of the pulses' ripple.
+        """
+        owed_s, self.warmed_k = self.warmed_k / response.pull_k_s, 0.0
+        return owed_s
+
     def follow(self, response: Response, dt_s: float, flow: float, probe_c: float) -> None:
+        before_c = self.air_c
         feed_share, mean_share, air_share, probe_share = response.shares(dt_s)
         fed = self.feed + mean_share * (flow - self.feed)
         rise_k = air_share * (self.rest_c - response.reach_k * fed - self.air_c)
@@ -40,6 +50,7 @@ class Observer:
         self.probe_c += probe_share * (self.air_c + rise_k / 2 - self.probe_c)
         self.air_c += rise_k
         self._correct(response, dt_s, probe_c - self.probe_c)
+        self.warmed_k += self.air_c - before_c
 
     def _correct(self, response: Response, dt_s: float, error_k: float) -> None:
         """Gains by pole placement: no error outlasts the chosen time constant."""

@@ -37,7 +37,7 @@ class Interlock:
         self.stop_cause = self.stop_cause or StopCause.COMMAND
 
     def observe(self, readings: Readings, dt_s: float) -> None:
-        door_open, estop = not readings.door_closed, bool(readings.estop)
+        door_open, estop = not readings.door_closed, readings.estop is None or bool(readings.estop)
         if door_open != self.door_open or estop != self.estop:
             self.epoch += 1
             self.door_open, self.estop = door_open, estop

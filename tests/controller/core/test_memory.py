@@ -1,0 +1,99 @@
+"""Restarts and checkpoints."""
+
+import json
+
+import pytest
+
+from controller import Controller
+from cryohold.simulation.container import build_container
+from tests.support.bench import QUICK_BOX, Bench
+from tests.support.needs import ROOT
+from tests.support.units import probes, unit_config
+
+
+def stored(value):
+    return json.loads(json.dumps(value, allow_nan=False))
+
+
+def drive(core, container, seconds):
+    steps = []
+    for _ in range(seconds):
+        steps.append(core.step(container.read()))
+        container.write(steps[-1].outputs)
+    return steps
+
+
+def test_a_unit_that_was_cooling_warns_again_and_resumes_with_what_it_knew():
+    config = unit_config()
+    core, container = Controller(config), build_container(config, traits=QUICK_BOX)
+    for command in (("start",), ("setpoint", -20.5), ("mode", "economy"), ("eta", 30)):
+        core.command(*command)
+    before = drive(core, container, 3600)[-1].status
+    steps = drive(Controller(config, stored(core.memory())), container, 120)
+    assert all(step.outputs.sounder and not step.outputs.valve_open for step in steps[:30])
+    assert any(step.outputs.valve_open for step in steps)
+    after = steps[0].status
+    assert after.settings == before.settings
+    assert after.forecast.ln2_kg == pytest.approx(before.forecast.ln2_kg, abs=1)
+    assert after.forecast.eta_h == pytest.approx(29, abs=0.02)
+    assert after.learned.heat_w == pytest.approx(before.learned.heat_w)
+
+
+def test_the_door_latch_survives_a_restart():
+    bench = Bench().cooling()
+    bench.after(door_closed=False)
+    steps = Bench(memory=stored(bench.core.memory())).run(100)
+    assert not any(step.outputs.valve_open or step.outputs.sounder for step in steps)
+    assert steps[-1].status.stop_cause == "door"
+
+
+def test_a_unit_that_wakes_with_its_door_open_does_not_resume():
+    woken = Bench(memory=stored(Bench().cooling().core.memory()))
+    woken.after(door_closed=False)
+    assert not any(step.outputs.valve_open for step in woken.run(100, door_closed=True))
+
+
+def test_a_setpoint_is_not_carried_over_to_another_cargo():
+    bench = Bench()
+    bench.core.command("setpoint", -25)
+    woken = Bench(unit_config(cargo={"preset": "wine"}), stored(bench.core.memory()))
+    assert woken.after().status.settings.setpoint_c == 12
+
+
+@pytest.mark.parametrize("damage", [{"version": 2}, {"stop_cause": "x"}, {"inventory": None}])
+def test_an_unusable_memory_is_refused(damage):
+    with pytest.raises(ValueError, match=next(iter(damage))):
+        Controller(unit_config(), Bench().core.memory() | damage)
+
+
+def test_a_version_1_memory_opens_whole():
+    memory = json.loads((ROOT / "tests/samples/core-memory-v1.json").read_text())
+    status = Bench(memory=memory).after().status
+    assert (status.state, status.settings.setpoint_c, status.settings.mode) == (
+        "warning",
+        -21,
+        "economy",
+    )
+    assert status.forecast.ln2_kg == memory["inventory"]["left_kg"]
+    assert status.forecast.eta_h == pytest.approx(29, abs=0.02)
+    assert status.learned.heat_w == pytest.approx(2500, rel=0.1)
+
+
+@pytest.mark.parametrize("strategy", ["adaptive", "interval"])
+def test_a_checkpoint_carries_on_exactly(strategy):
+    config = unit_config(
+        cargo={"preset": "bananas"},
+        control={"strategy": strategy},
+        probes=probes(a="air", b="air", wall="wall", outside="ambient"),
+        sensors={"scale": {"channel": 1, "high": 3000}},
+        fans={"roof": {}},
+    )
+    core, container = Controller(config), build_container(config)
+    core.command("start")
+    drive(core, container, 800)
+    twin = Controller.from_checkpoint(config, stored(core.checkpoint()))
+    for _ in range(800):
+        readings = container.read()
+        step = core.step(readings)
+        assert twin.step(readings) == step
+        container.write(step.outputs)
