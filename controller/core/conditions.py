@@ -67,7 +67,7 @@ def _temperatures(plant: Plant, state: CoreState) -> Findings:
     )
     judged_c, too_cold = air_c, injury_c is not None and air_c < injury_c
     if plant.config.control.strategy == "interval":  # it holds the cargo, and lets the air swing
-        judged_c = cooling.load.cargo_c
+        judged_c = cooling.load.cargo.cargo_c
         too_cold |= air_c < settings.setpoint_c - CUT_OFF_K - allowed_k
     yield Condition.TEMP_HIGH, judged_c > settings.setpoint_c + allowed_k
     yield Condition.TEMP_LOW, too_cold or judged_c < settings.setpoint_c - allowed_k

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from controller.core.cargo_heat import CargoHeat
 from controller.core.dosing import Dosing
 from controller.core.filters import Period
 from controller.core.leak_check import LeakCheck
@@ -49,7 +50,7 @@ class Cooling:
             window,
             Tracking(Response.assumed(plant)),
             Dosing(window),
-            Load(cargo_c=settings.setpoint_c, explained=duty),
+            Load(CargoHeat(settings.setpoint_c), explained=duty),
             WallOffset(duty),
         )
 
@@ -132,7 +133,7 @@ class Cooling:
         self.dosing.plan(plant, self.tracking, self.load, self.window, wall_k)
 
     def _begin_observing(self, plant: Plant, air_c: float, offset_k: float) -> None:
-        duty = self.load.recent
+        duty = self.load.on_air
         if plant.chillable and not self.load.known:
             duty *= _TIMID_SHARE
         self.tracking.observer = Observer.begin(
@@ -162,15 +163,16 @@ class Cooling:
             observer.rest_c += change * response.reach_k
         mean_air_c = target_c + (self.warm_k_s / dt_s if dt_s else 0.0)
         self.warm_k_s = 0.0
-        load.follow_cargo(plant, response, mean_air_c, mean_of(sensed, plant.cargo_probes), dt_s)
         owed_s = observer.take_owed_s(response) if observer else 0.0
+        learning = self.running_s >= _SETTLED_AFTER_S and observer is not None and dt_s > 0
         if self.running_s == 0 and not load.known:
-            load.stood_c = self.air_c
-        if self.running_s >= _SETTLED_AFTER_S and self.air_c is not None and dt_s > 0:
-            if observer and self.source is AirSource.AIR:
-                load.blame_cargo(plant, response, observer.rest_c, target_c)
-            to_cargo = (mean_air_c - load.cargo_c) / response.reach_k
-            load.learn(period.duty + owed_s / dt_s, to_cargo, target_c, dt_s)
+            load.cargo.stood_c = self.air_c
+        elif learning and observer and self.source is AirSource.AIR:
+            load.blame_cargo(plant, response, observer.rest_c, target_c)
+        probed_c = mean_of(sensed, plant.cargo_probes)
+        load.cargo.follow(plant, response, mean_air_c, target_c, probed_c, dt_s)
+        if learning:
+            load.learn(period.duty + owed_s / dt_s, dt_s)
         if self.wall_c is not None:
             self._learn_wall(self.wall_c, period)
             self.wall.reckon(plant, target_c, load.ambient_c, flows)

@@ -36,7 +36,7 @@ def forecast(
         left_h = 0.0 if tank_empty else None
         return Forecast(left_kg, inventory.weighed, inventory.used_kg, None, left_h, eta_h=eta_h)
     cooling_kj_kg = plant.cooling_kj_kg(air_c)
-    warm_k = max(load.cargo_c - air_c - _WARM_CARGO_K, 0.0)
+    warm_k = max(load.cargo.to_cool_k - _WARM_CARGO_K, 0.0)
     pull_down_kg = plant.cargo.capacity_j_k * warm_k / (cooling_kj_kg * 1000)
 
     def use_kg_h(duty: float, flow_factor: float) -> float:
@@ -54,7 +54,7 @@ def forecast(
     duty = load.daily + recent_share * (load.recent - load.daily)
     grown = min(load.means.age_s / (HOURS_PER_DAY * SECONDS_PER_HOUR), 1.0)
     doubt = _YOUNG_DOUBT + grown * (_GROWN_DOUBT - _YOUNG_DOUBT)
-    if not load.known or load.cargo_adrift(air_c):
+    if not load.known or load.cargo.adrift_k:
         doubt = _WILD_DOUBT
     slow, fast = inventory.flows
     most_kg = (
@@ -91,7 +91,7 @@ def _hold_h(plant: Plant, cooling: Cooling, heat_w: float) -> float | None:
     cargo = plant.config.cargo
     warmest_c = max(cargo.warmest_c, cooling.window.high_c)
     return hold.hours_within(
-        plant.cargo, wall_w_k, cooling.load.cargo_c, ambient_c, cargo.injury_c, warmest_c
+        plant.cargo, wall_w_k, cooling.load.cargo.cargo_c, ambient_c, cargo.injury_c, warmest_c
     )
 
 

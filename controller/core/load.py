@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 
+from controller.core.cargo_heat import CargoHeat
 from controller.core.filters import toward
 from controller.core.plant import Plant
 from controller.core.response import Response
-from thermal.interpolation import clamp
 from thermal.units import SECONDS_PER_HOUR
 
 _RECENT_S = 900.0
@@ -15,10 +15,6 @@ _STEP_CHANGE = 1.6
 _REWIND_S = 900.0
 _LINER_LAG_S = 200.0
 _ERR_WARM = 0.9
-_STOOD_WARM_K = 1.0
-_ADRIFT_K = 1.0
-# A cargo probe's offset would pass for a flow of heat, so it only bounds the reckoning.
-_PROBE_SLACK_K = 0.3
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,12 +28,9 @@ class Means:
 
 @dataclass(slots=True)
 class Load:
-    cargo_c: float
-    """Reckoned from the air that the cargo has stood in, and kept near its probe if it has one."""
+    cargo: CargoHeat
     ambient_c: float | None = None
     """The ambient probe as the liner feels it; the last value if the probe fails."""
-    stood_c: float | None = None
-    """The air before the cooling began."""
     explained: float = 0.0
     means: Means = Means()
     earlier: list[Means] = field(default_factory=list)
@@ -55,8 +48,15 @@ class Load:
     def daily(self) -> float:
         return self.means.daily if self.known else self.recent
 
+    @property
+    def on_air(self) -> float:
+        """The recent load, less what the cargo is still soaking up."""
+        return max(self.recent - max(self.cargo.storing, 0.0), 0.0)
+
     def open_loop_duty(self, plant: Plant) -> float:
-        duty = self.recent if self.ambient_c is not None else (self.recent + self.daily) / 2
+        duty = self.on_air
+        if self.ambient_c is None:  # the weather will change, toward its mean as likely as not
+            duty = max(duty + (self.daily - self.recent) / 2, 0.0)
         return duty * _ERR_WARM if plant.chillable else duty
 
     def feed_forward(
@@ -76,34 +76,21 @@ class Load:
             return 0.0
         return plant.wall_w_k * (self.ambient_c - before_c) / plant.valve_w(target_c)
 
-    def follow_cargo(
-        self, plant: Plant, response: Response, air_c: float, probed_c: float | None, dt_s: float
-    ) -> None:
-        conductance_w_k = plant.valve_w(air_c) / response.reach_k
-        self.cargo_c = toward(self.cargo_c, air_c, dt_s, plant.cargo.capacity_j_k / conductance_w_k)
-        if probed_c is not None:
-            self.cargo_c = clamp(self.cargo_c, probed_c - _PROBE_SLACK_K, probed_c + _PROBE_SLACK_K)
-
-    def cargo_adrift(self, target_c: float) -> bool:
-        """The cargo gives or takes so much heat that the box's own load cannot be told from it."""
-        return abs(self.cargo_c - target_c) > _ADRIFT_K
-
     def blame_cargo(self, plant: Plant, response: Response, rest_c: float, target_c: float) -> None:
         """A box that stood warm, and takes more than the hottest day explains, has warm cargo."""
-        if self.stood_c is None:
-            return
-        hottest_c = plant.config.control.design_ambient_c
-        duty = plant.guessed_duty(target_c, hottest_c if self.ambient_c is None else self.ambient_c)
-        blamed_c = rest_c - duty * response.reach_k
-        self.cargo_c = max(self.cargo_c, min(blamed_c, self.stood_c - _STOOD_WARM_K))
-        self.means, self.stood_c = Means(unexplained=duty - self.explained), None
+        if self.cargo.stood_c is not None:
+            hottest_c = plant.config.control.design_ambient_c
+            ambient_c = hottest_c if self.ambient_c is None else self.ambient_c
+            duty = plant.guessed_duty(target_c, ambient_c)
+            self.cargo.suspect(rest_c - duty * response.reach_k)
+            self.means = Means(unexplained=duty - self.explained)
 
-    def learn(self, duty: float, to_cargo: float, target_c: float, dt_s: float) -> None:
-        """`duty` is what the air took; `to_cargo` is the heat that it passed on, by reckoning."""
-        if not self.cargo_adrift(target_c):
-            self._average(duty + to_cargo, dt_s)
+    def learn(self, duty: float, dt_s: float) -> None:
+        """`duty` is the cooling that the air took."""
+        if self.cargo.adrift_k == 0:
+            self._average(duty + self.cargo.storing, dt_s)
         else:  # the duty only bounds the load, so the old figure stands unless it is ruled out
-            self._average((min if self.cargo_c > target_c else max)(duty, self.recent), dt_s)
+            self._average((min if self.cargo.adrift_k > 0 else max)(duty, self.recent), dt_s)
 
     def _average(self, duty: float, dt_s: float) -> None:
         means = self.means

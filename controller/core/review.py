@@ -76,7 +76,7 @@ def _tend_air(plant: Plant, state: CoreState, sensed: Sensed, period: Period) ->
     if config.cargo.o2_min_pct is not None or config.cargo.co2_max_pct is not None:
         believed = replace(sensed, o2_pct=None) if state.o2_check.deaf else sensed
         ventilation.review(
-            plant, believed, period, state.inventory.flows[0], state.cooling.load.cargo_c
+            plant, believed, period, state.inventory.flows[0], state.cooling.load.cargo.cargo_c
         )
     if config.fans and state.interlock.stop_cause is None:
         trusted = [name for name in state.senses.air.voters if name not in state.failed_probes]

@@ -62,6 +62,12 @@ def test_warm_cargo_is_not_taken_for_a_load_that_will_last():
     assert forecast.ln2_left_min_h < left_h < forecast.ln2_left_max_h
 
 
+def test_the_heat_that_produce_is_still_storing_counts_toward_the_load():
+    outcome = sail(1.5, config=unit_config(cargo={"preset": "bananas"}), ambient_c=30)
+    assert outcome.ln2_kg < 0.6 * outcome.floor_kg
+    assert last(outcome).ln2_left_h == pytest.approx(true_left_h(outcome), rel=0.15)
+
+
 def test_a_scale_notices_a_refill_by_itself():
     outcome = sail(0.8, (0.0, "tank_refill", {"value": 500.0}), (0.5, "tank_refill"), scale=True)
     assert last(outcome).forecast.ln2_kg == pytest.approx(outcome.samples[-1].tank_kg, abs=5)
