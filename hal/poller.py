@@ -102,11 +102,13 @@ class Poller:
     def _poll(self, reader: Reader) -> None:
         request = None
         while self._in_charge():
-            due_s = time.monotonic() + self._period_s
+            began_s = time.monotonic()
+            due_s = began_s + self._period_s
             for name, sample in reader.sweep():
                 if not self._in_charge():
                     return
-                self._keep(name, sample)
+                self._keep(name, sample, began_s)
+                began_s = self._progress_s = time.monotonic()
             if request is not None:
                 request.set()
             try:
@@ -114,9 +116,9 @@ class Poller:
             except queue.Empty:
                 request = None
 
-    def _keep(self, name: str, sample: Sample) -> None:
+    def _keep(self, name: str, sample: Sample, began_s: float) -> None:
+        """A sample is as old as the start of its reading, however long the bus held it up."""
         _, before = self._latest[name]
-        self._progress_s = time.monotonic()
-        self._latest[name] = (self._progress_s, sample)
+        self._latest[name] = (began_s, sample)
         if bool(sample.problem) != bool(before.problem):
             log.warning("%s %s: %s", self._kind, name, sample.problem or "working again")

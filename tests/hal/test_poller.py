@@ -1,6 +1,7 @@
 import itertools
 import threading
 import time
+from unittest.mock import Mock
 
 import pytest
 
@@ -56,6 +57,20 @@ def test_the_reading_of_a_reader_that_hangs_or_dies_expires_and_comes_back(reade
     reader.mishap = None
     assert wait_for(lambda: poller.samples()["a"].value)
     assert reader.opened > 1
+
+
+def test_a_reading_that_the_bus_held_up_does_not_pass_for_fresh(reader):
+    gate = threading.Semaphore(0)
+    reader.mishap = Mock(side_effect=gate.acquire)
+    poller = Poller("probe", ["a"], reader.open, period_s=0, expiry_s=0.2)
+    wait_for(lambda: reader.mishap.called)
+    expired_s = time.monotonic() + 0.2
+    wait_for(lambda: time.monotonic() > expired_s)
+    gate.release()
+    wait_for(lambda: reader.mishap.call_count == 2)
+    assert poller.samples()["a"] == EXPIRED
+    poller.close()
+    gate.release(2)
 
 
 def test_hung_threads_do_not_pile_up(reader, poller):
