@@ -16,6 +16,7 @@ _EXIT_CODES: dict[int, int] = {
     signal.SIGINT: 0,
     signal.SIGHUP: 0,
     signal.SIGQUIT: 0,
+    signal.SIGTSTP: 0,  # Ctrl-Z would otherwise freeze the process with its valve as it is.
     signal.SIGABRT: 128 + signal.SIGABRT,  # The watchdog's signal: a failure.
 }
 _FAILED = 1

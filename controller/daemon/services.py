@@ -38,7 +38,7 @@ class News:
     state: Payload
     replies: Sequence[tuple[Request, Reply]] = ()
     events: Sequence[Entry] = ()
-    """For the log, which can block like any other file."""
+    """For the log."""
 
 
 class Services:

@@ -8,6 +8,7 @@ import typer
 
 from controller.config import InputError, UnitConfig, load_config
 from controller.daemon import Daemon, SimulatedClock, SystemClock, serve
+from controller.daemon.log_spool import LogSpool
 from controller.link import broker_for
 from controller.store import locate_store, lock_unit
 from cryohold.options import ScenarioFile, UnitFile, between
@@ -32,7 +33,9 @@ def run(
     if not sim and (speed != 1 or scenario is not None):
         raise InputError("--speed and --scenario are for a simulated container; add --sim")
     config = load_config(unit)
-    logging.basicConfig(level=logging.INFO, format="%(levelname)s %(message)s")
+    logging.basicConfig(
+        level=logging.INFO, format="%(levelname)s %(message)s", handlers=[LogSpool()]
+    )
     place = locate_store(config, unit, sim)
     broker = broker_for(config, unit)
     with lock_unit(place):

@@ -1,3 +1,4 @@
+import os
 import signal
 import socket
 from contextlib import suppress
@@ -13,7 +14,8 @@ FAULTY = [str(Path(__file__).with_name("faulty_run.py"))]
 
 
 @pytest.mark.parametrize(
-    ("name", "code"), [("SIGTERM", 0), ("SIGINT", 0), ("SIGHUP", 0), ("SIGABRT", 134)]
+    ("name", "code"),
+    [("SIGTERM", 0), ("SIGINT", 0), ("SIGHUP", 0), ("SIGTSTP", 0), ("SIGABRT", 134)],
 )
 def test_a_signal_closes_the_hardware_and_the_record_says_which(tmp_path, name, code):
     with unit_process(write_unit_file(tmp_path), program=FAULTY) as unit:
@@ -29,6 +31,19 @@ def test_an_exception_closes_the_hardware_and_is_not_recorded_as_a_clean_end(tmp
         assert unit.process.wait(30) == 1
     assert (tmp_path / "closed").exists()
     assert "the bus is on fire" in stored(unit.place.path, "shutdown")[0]["reason"]
+
+
+def test_a_log_that_nobody_reads_holds_up_neither_news_nor_the_exit(tmp_path):
+    unit_file = write_unit_file(tmp_path)
+    os.mkfifo(log := unit_file.with_suffix(".log"))
+    with log.open("r+b", buffering=0) as paused:
+        os.set_blocking(paused.fileno(), False)
+        while paused.write(b"x" * 4096):
+            pass
+        with unit_process(unit_file) as unit:
+            assert unit.ask("start")["ok"]
+            unit.process.terminate()
+            assert unit.process.wait(30) == 0
 
 
 def drain(systemd):
