@@ -159,6 +159,4 @@ class Daemon:
     def _last_look(self) -> None:
         """A door that opened since the last tick must still be remembered."""
         with suppress(Exception):
-            readings = self._hardware.read()
-            if not readings.door_closed or readings.estop:
-                self._services.permit.set(False)
+            self._unit.note_switches(self._hardware.read())

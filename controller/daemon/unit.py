@@ -34,7 +34,7 @@ class Unit:
         permit, head = services.permit, services.vault.head
         self._memory = recall(
             config,
-            head.memory if head else "",
+            services.vault.memory_at_boot,
             permitted=permit.found and permit.revocable,
             had_state=permit.found
             or bool(services.vault.kept_aside)
@@ -52,6 +52,7 @@ class Unit:
     def tick(self, hardware: Hardware, late_s: float = 0.0) -> tuple[Readings, Step]:
         services, journal = self._services, self._journal
         readings = hardware.read()
+        self.note_switches(readings)
         lasted_s = journal.pass_time(readings.t_s, late_s, self._last)
         replies = self._obey()
         step = self._memory.core.step(readings)
@@ -69,6 +70,11 @@ class Unit:
         if replies or events or self._state_is_due(readings, step):
             self._announce(readings, step, replies, events)
         return self._last
+
+    def note_switches(self, readings: Readings) -> None:
+        """The hardware tells of an opening only once, so the latch cannot wait for a sound step."""
+        if readings.estop or not readings.door_closed:
+            self._services.permit.set(False)
 
     def finish(self, reason: str) -> None:
         """The last rows, and a last state that does not leave `entry_safe` retained as true."""

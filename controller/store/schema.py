@@ -1,6 +1,7 @@
 """The store's format."""
 
 import sqlite3
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,8 +15,8 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 CREATE TABLE head (
     store_id TEXT NOT NULL, unit_id TEXT NOT NULL, simulated INTEGER NOT NULL,
-    first_seq INTEGER NOT NULL, last_seq INTEGER NOT NULL, last_hash TEXT NOT NULL,
-    trip INTEGER NOT NULL, sent_seq INTEGER NOT NULL, memory TEXT NOT NULL
+    seal INTEGER NOT NULL, first_seq INTEGER NOT NULL, last_seq INTEGER NOT NULL,
+    last_hash TEXT NOT NULL, trip INTEGER NOT NULL, sent_seq INTEGER NOT NULL, memory TEXT NOT NULL
 );
 CREATE TABLE record (seq INTEGER PRIMARY KEY, kind TEXT NOT NULL, payload TEXT NOT NULL);
 CREATE INDEX events ON record (seq) WHERE kind != 'minute';
@@ -42,6 +43,8 @@ class Head:
     store_id: str
     unit_id: str
     simulated: int
+    seal: int
+    """A checksum of the format and the three fields above, which tells damage from the truth."""
     first_seq: int
     last_seq: int
     last_hash: str
@@ -50,6 +53,10 @@ class Head:
     """The broker has acknowledged every row up to this one."""
     memory: str
     """The daemon's state for a restart, as JSON. Empty in a new store."""
+
+    @property
+    def sealed(self) -> bool:
+        return self.seal == seal_of(self.store_id, self.unit_id, self.simulated)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +67,10 @@ class Clip:
     first_tick: int
     ticks: int
     data: bytes
+
+
+def seal_of(store_id: str, unit_id: str, simulated: int) -> int:
+    return zlib.crc32(f"{FORMAT} {store_id} {unit_id} {simulated:d}".encode())
 
 
 def is_damage(error: BaseException) -> bool:
@@ -90,9 +101,10 @@ def check_format(database: sqlite3.Connection, path: Path) -> None:
     if not marked or not 0 < version <= _LAST_LIKELY_FORMAT:
         raise DamageError("its header is garbled")
     if version > FORMAT:
-        raise InputError(
-            f"{path}: store format {version} is newer than this version reads; upgrade cryohold"
-        )
+        newer = f"store format {version} is newer than this version reads"
+        if _sealed_as_this_format(database):
+            raise DamageError(f"by its header, {newer}; but it was written as format {FORMAT}")
+        raise InputError(f"{path}: {newer}; upgrade cryohold")
 
 
 def read_head(database: sqlite3.Connection) -> Head:
@@ -104,3 +116,10 @@ def read_head(database: sqlite3.Connection) -> Head:
 
 def pragma(database: sqlite3.Connection, name: str) -> int:
     return int(database.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def _sealed_as_this_format(database: sqlite3.Connection) -> bool:
+    try:
+        return read_head(database).sealed
+    except STORE_ERRORS:
+        return False

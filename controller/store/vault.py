@@ -1,6 +1,7 @@
 """A store that outlives damage: the bad file is kept aside, and a new one takes its place."""
 
 import logging
+import os
 import threading
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -10,7 +11,7 @@ from controller.record import Entry
 from controller.store import schema
 from controller.store.place import StorePlace
 from controller.store.schema import STORE_ERRORS, Clip, DamageError, Head, is_damage
-from controller.store.writer import StoreWriter, peek, set_aside
+from controller.store.writer import StoreWriter, peek, salvage_memory, set_aside
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +29,7 @@ class Vault:
         self._sent = ("", 0)
         self.head: Head | None = None
         self.kept_aside: tuple[str, ...] = ()
-        self._open_at_boot()
+        self.memory_at_boot = self._open_at_boot()
 
     def commit(self, entries: Sequence[Entry], clips: Sequence[Clip], memory: str | None) -> None:
         with self._lock:
@@ -78,9 +79,10 @@ class Vault:
         with self._lock:
             self._drop_writer()
 
-    def _open_at_boot(self) -> None:
-        path = self._place.path
-        if path.is_dir():
+    def _open_at_boot(self) -> str:
+        """Gives the saved state, or nothing if there is none to be had."""
+        path, salvaged = self._place.path, ""
+        if os.path.isdir(path):  # noqa: PTH112 (unlike Path's, it never raises)
             raise InputError(f"{path}: is a folder; [store] path names the store's file")
         try:
             if path.exists() and path.stat().st_size == 0:
@@ -88,8 +90,10 @@ class Vault:
             self._open()
         except STORE_ERRORS as error:
             self._note(error)
+            salvaged = salvage_memory(self._place) if self._damage else ""
             with suppress(*STORE_ERRORS):  # The first commit reports it.
                 self.head = self._open().head if self._damage else peek(self._place)
+        return salvaged or (self.head.memory if self.head else "")
 
     def _open(self) -> StoreWriter:
         if self._damage is not None:

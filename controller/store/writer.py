@@ -54,7 +54,7 @@ class StoreWriter:
             database.execute(
                 "UPDATE head SET (first_seq, last_seq, last_hash, trip, sent_seq, memory) "
                 "= (?, ?, ?, ?, ?, ?)",
-                astuple(head)[3:],
+                astuple(head)[4:],
             )
         self.head = head
 
@@ -81,12 +81,12 @@ class StoreWriter:
         return head
 
     def _create(self) -> None:
-        unit_id, simulated = self._place.unit_id, self._place.simulated
-        head = Head(secrets.token_hex(8), unit_id, simulated, 1, 0, FIRST_PREV, 1, 0, "")
+        whose = (secrets.token_hex(8), self._place.unit_id, self._place.simulated)
+        head = astuple(Head(*whose, schema.seal_of(*whose), 1, 0, FIRST_PREV, 1, 0, ""))
         self._database.execute("PRAGMA journal_mode = WAL")
         with self._database as database:
             database.executescript(f"BEGIN IMMEDIATE; {schema.TABLES}")
-            database.execute("INSERT INTO head VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", astuple(head))
+            database.execute("INSERT INTO head VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", head)
 
     def _check_file(self) -> None:
         """SQLite would go on writing to a file that nobody can open again."""
@@ -140,6 +140,15 @@ def peek(place: StorePlace) -> Head:
         return _own_head(database, place)
 
 
+def salvage_memory(place: StorePlace) -> str:
+    """The saved state of a damaged store, if the damage has spared it."""
+    try:
+        with closing(schema.connect(place.path, "mode=ro")) as database:
+            return schema.read_head(database).memory
+    except schema.STORE_ERRORS:
+        return ""
+
+
 def set_aside(place: StorePlace) -> str:
     """Rename a damaged store, its log with it, and give the new name."""
     names = (place.beside(f".damaged-{number}") for number in count(1))
@@ -153,6 +162,8 @@ def set_aside(place: StorePlace) -> str:
 def _own_head(database: sqlite3.Connection, place: StorePlace) -> Head:
     schema.check_format(database, place.path)
     head = schema.read_head(database)
+    if not head.sealed:
+        raise DamageError("its head is garbled")
     if (head.unit_id, head.simulated) != (place.unit_id, place.simulated):
         raise InputError(
             f"{place.path}: this is the store of {_named(head.unit_id, head.simulated)}, not of "

@@ -3,12 +3,15 @@ import resource
 import sqlite3
 import threading
 from contextlib import closing
+from unittest.mock import Mock
 
 import pytest
 
+from controller import Controller
 from controller.daemon import daemon, services
 from controller.store import forbid_resume
 from controller.store.writer import StoreWriter
+from hal import Readings
 from sim_hal.scenario import Event
 from tests.support.daemons import SteppedUnit, unit_process, write_unit_file
 from tests.support.rows import read_store, run_sql, stored
@@ -76,6 +79,16 @@ def test_a_door_opened_after_the_last_tick_is_not_forgotten(tmp_path, was_coolin
     assert_waits_for_start(tmp_path, ["state_lost"])
 
 
+def test_a_door_opening_whose_tick_fails_is_not_forgotten(tmp_path, was_cooling, monkeypatch):
+    unit = SteppedUnit(tmp_path)
+    unit.box.read = Mock(side_effect=[Readings(0.0, {}), Readings(1.0, {}, door_closed=True)])
+    with monkeypatch.context() as core:
+        core.setattr(Controller, "step", Mock(side_effect=RuntimeError("a bug")))
+        with pytest.raises(RuntimeError, match="a bug"), unit.daemon:
+            unit.daemon.wait(30)
+    assert_waits_for_start(tmp_path, ["state_lost"])
+
+
 def test_a_door_opened_while_the_loop_is_hung_is_not_forgotten(tmp_path, was_cooling, monkeypatch):
     with SteppedUnit(tmp_path) as unit, monkeypatch.context() as hurried:
         hurried.setattr(daemon, "HUNG_S", 0.01)
@@ -123,6 +136,25 @@ def test_with_a_damaged_store_it_alarms_keeps_the_file_and_waits_for_start(tmp_p
     assert stored(was_cooling.path, "boot")[0]["after"] == "state_lost"
     (note,) = stored(was_cooling.path, "store")
     assert (tmp_path / note["kept_as"]).read_bytes() == b"garbage" * 1000
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "PRAGMA user_version = 3",
+        "UPDATE head SET unit_id = 'box-3'",
+        "UPDATE head SET simulated = 0",
+    ],
+)
+def test_damage_that_reads_as_a_newer_or_anothers_store_stops_no_cooling(
+    tmp_path, was_cooling, damage
+):
+    run_sql(was_cooling.path, damage)
+    damaged = was_cooling.path.read_bytes()
+    with SteppedUnit(tmp_path) as unit:
+        assert unit.cools()
+        assert unit.state()["alarms"] == ["store_damaged"]
+    assert was_cooling.beside(".damaged-1").read_bytes() == damaged
 
 
 def test_a_store_damaged_while_cooling_is_replaced_and_the_state_carried_over(tmp_path):

@@ -1,4 +1,5 @@
 import errno
+import os
 import sqlite3
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -56,6 +57,25 @@ def test_a_damaged_store_is_kept_aside_and_a_new_one_begun(place, damage):
         assert (vault.head.last_seq, vault.head.memory) == (0, "")
         (kept_as,) = vault.kept_aside
     assert place.path.with_name(kept_as).read_bytes() == damaged
+
+
+def test_no_changed_byte_in_the_header_or_the_head_keeps_a_unit_from_starting(place):
+    filled(place, 1)
+    sound = place.path.read_bytes()
+    name_at = sound.index(b"box-1")
+    for at in [*range(108), *range(name_at - 28, name_at + 12)]:
+        place.path.write_bytes(sound[:at] + bytes([sound[at] ^ 2]) + sound[at + 1 :])
+        with closing(Vault(place, 32)) as vault:
+            assert vault.head.unit_id == "box-1", at
+
+
+def test_a_disk_that_cannot_even_find_the_store_keeps_no_unit_from_starting(place, monkeypatch):
+    with monkeypatch.context() as disk:
+        disk.setattr(os, "stat", Mock(side_effect=OSError(errno.EIO, "input/output error")))
+        vault = Vault(place, 32)
+    with closing(vault):
+        vault.commit(minutes(1), [], "{}")
+    assert read_store(place.path)[1].rows == 1
 
 
 def test_a_second_damaged_store_does_not_replace_the_first(place):

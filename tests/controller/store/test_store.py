@@ -6,9 +6,10 @@ import pytest
 
 from controller.config import InputError
 from controller.record import ChainCheck
-from controller.store import StoreReader, Trip, add_pretrip, locate_store, lock_unit
+from controller.store import StoreReader, Trip, add_pretrip, locate_store, lock_unit, schema
 from controller.store import place as place_module
 from controller.store.schema import Clip
+from controller.store.vault import Vault
 from controller.store.writer import StoreWriter, peek
 from tests.support.rows import NEW_YEAR_S, entry, minutes, read_store, run_sql, stored
 from tests.support.units import unit_config
@@ -131,12 +132,18 @@ def test_another_units_store_is_refused_untouched(place, other):
     assert place.path.read_bytes() == before
 
 
-@pytest.mark.parametrize("opener", [StoreWriter, lambda place: StoreReader(place.path)])
-def test_a_newer_or_foreign_database_is_refused(place, opener):
-    write(place, minutes(1))
-    run_sql(place.path, "PRAGMA user_version = 2")
-    with pytest.raises(InputError, match="format 2 is newer"):
+@pytest.mark.parametrize(
+    "opener", [lambda place: Vault(place, 32), lambda place: StoreReader(place.path)]
+)
+def test_a_newer_or_foreign_database_is_refused_untouched(place, opener, monkeypatch):
+    with monkeypatch.context() as newer:
+        newer.setattr(schema, "FORMAT", 2)
+        newer.setattr(schema, "TABLES", f"{schema.TABLES} PRAGMA user_version = 2;")
+        write(place, minutes(1))
+    before = place.path.read_bytes()
+    with pytest.raises(InputError, match=r"format 2 is newer.*upgrade"):
         opener(place)
+    assert place.path.read_bytes() == before
     place.path.unlink()
     run_sql(place.path, "CREATE TABLE invoices (amount)")
     with pytest.raises(InputError, match="not a trip store"):
