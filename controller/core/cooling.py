@@ -18,6 +18,7 @@ from controller.core.wall_offset import WallOffset
 from controller.core.window import Window
 
 _SETTLED_AFTER_S = 600.0
+_SIZING_S = 30.0
 _LEAN_K = 0.5
 # A guessed load that is too high overcools, so for chillable cargo only this much is assumed.
 _TIMID_SHARE = 0.3
@@ -40,6 +41,7 @@ class Cooling:
     """How long nitrogen has been allowed, and has arrived, without a break."""
     holding: bool = False
     holding_s: float = 0.0
+    sized_ago_s: float = 0.0
     warm_k_s: float = 0.0
 
     @classmethod
@@ -130,7 +132,11 @@ class Cooling:
             self.dosing.glide(period.elapsed_s)
         else:
             self.dosing.glide_from(self.air_c - self.window.high_c)
-        self.dosing.plan(plant, self.tracking, self.load, self.window, wall_k)
+        self.dosing.plan(plant, self.tracking, self.window, wall_k)
+        self.sized_ago_s += period.elapsed_s
+        if self.sized_ago_s >= _SIZING_S or not self.settled:
+            self.sized_ago_s = 0.0
+            self.dosing.size_dose(plant, self.tracking, self.load, by_walls=wall_k is not None)
 
     def _begin_observing(self, plant: Plant, air_c: float, offset_k: float) -> None:
         duty = self.load.on_air

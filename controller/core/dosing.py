@@ -44,9 +44,7 @@ class Dosing:
     def glide(self, dt_s: float) -> None:
         self.glide_k = toward(self.glide_k, 0.0, dt_s, _GLIDE_S)
 
-    def plan(
-        self, plant: Plant, tracking: Tracking, load: Load, window: Window, wall_k: float | None
-    ) -> None:
+    def plan(self, plant: Plant, tracking: Tracking, window: Window, wall_k: float | None) -> None:
         """`wall_k` is how much warmer the probes read than the air, if they are wall probes."""
         strategy = plant.config.control.strategy
         if strategy == "interval":
@@ -61,15 +59,16 @@ class Dosing:
             window = window.narrowed(_SURVEY_SWING, sway * _SURVEY_SWAY * room_k)
         glide_k = 0.0 if strategy == "thermostat" else self.glide_k
         self.aim = window.narrowed(1.0, glide_k + (wall_k or 0.0))
-        if tracking.observer is not None and (
-            self.adaptive.open_s is None or tracking.flow.no_flow
-        ):
-            duty = tracking.observer.duty(tracking.response, self.aim.target_c)
-            if tracking.flow.no_flow:  # the observer takes the missing flow for a huge load
-                duty = load.daily
-            # A wall may hide most of the air's swing, so what its probes show sizes no dose.
-            sizing = tracking.response if wall_k is None else Response.assumed(plant)
-            self.adaptive.plan(sizing, duty, self.aim)
+
+    def size_dose(self, plant: Plant, tracking: Tracking, load: Load, by_walls: bool) -> None:
+        if tracking.observer is None:
+            return
+        duty = tracking.observer.duty(tracking.response, self.aim.target_c)
+        if tracking.flow.no_flow:  # the observer takes the missing flow for a huge load
+            duty = load.daily
+        # A wall may hide most of the air's swing, so what its probes show sizes no dose.
+        response = Response.assumed(plant) if by_walls else tracking.response
+        self.adaptive.plan(response, duty, self.aim)
 
     def by_sight(
         self,

@@ -1,6 +1,7 @@
 """Estimates the air itself, ahead of the lagging probes, and the load on it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from controller.core.response import Response
 
@@ -53,19 +54,29 @@ class Observer:
         self.warmed_k += self.air_c - before_c
 
     def _correct(self, response: Response, dt_s: float, error_k: float) -> None:
-        """Gains by pole placement: no error outlasts the chosen time constant."""
         if abs(error_k) > _SURPRISE_K:
             self.alertness = 1.0
         elif self.alertness > 0:
             self.alertness = max(self.alertness - dt_s / _CALMING_S, 0.0)
-        pole = 1 / max(_CALM_S + self.alertness * (_ALERT_S - _CALM_S), 5 * dt_s)
-        air, probe = 1 / response.settle_s, 1 / response.probe_s
-        air_pole, probe_pole = max(air, pole), max(probe, pole)
-        to_probe = air_pole + probe_pole + pole - air - probe
-        pairs = air_pole * probe_pole + pole * (air_pole + probe_pole)
-        nudge_k_s = error_k * dt_s
-        self.probe_c += nudge_k_s * to_probe
-        self.air_c += nudge_k_s * (pairs - air * (probe + to_probe)) / probe
-        self.rest_c += nudge_k_s * air_pole * probe_pole * pole / (air * probe)
+        within_s = _CALM_S + self.alertness * (_ALERT_S - _CALM_S)
+        to_probe, to_air, to_rest = _gains(response.settle_s, response.probe_s, within_s, dt_s)
+        self.probe_c += to_probe * error_k
+        self.air_c += to_air * error_k
+        self.rest_c += to_rest * error_k
         # A load beyond the valve's reach is no news to act on, only something to unlearn.
         self.rest_c = min(self.rest_c, self.air_c + _MOST_DUTY * response.reach_k)
+
+
+@lru_cache(maxsize=4)
+def _gains(
+    settle_s: float, probe_s: float, within_s: float, dt_s: float
+) -> tuple[float, float, float]:
+    """By pole placement: no error in the estimate has a time constant over `within_s`."""
+    pole = 1 / max(within_s, 5 * dt_s)
+    air, probe = 1 / settle_s, 1 / probe_s
+    air_pole, probe_pole = max(air, pole), max(probe, pole)
+    to_probe = air_pole + probe_pole + pole - air - probe
+    pairs = air_pole * probe_pole + pole * (air_pole + probe_pole)
+    to_air = (pairs - air * (probe + to_probe)) / probe
+    to_rest = air_pole * probe_pole * pole / (air * probe)
+    return to_probe * dt_s, to_air * dt_s, to_rest * dt_s

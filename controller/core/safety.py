@@ -1,6 +1,6 @@
 """The safety rules. This module can only take away: it never opens a valve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from controller.core.status import StopCause
 from hal import Outputs, Readings
@@ -56,9 +56,7 @@ class Interlock:
             return Outputs(entry_safe=wanted.entry_safe)
         if not self.permits_flow(warning_s):
             return Outputs(sounder=True)
-        return Outputs(
-            wanted.valve_open, wanted.shutoff_open, wanted.damper_fresh, wanted.fan_speed
-        )
+        return replace(wanted, entry_safe=False) if wanted.entry_safe else wanted
 
 
 def breathable(o2_pct: float | None, co2_pct: float | None, co2_fitted: bool) -> bool:

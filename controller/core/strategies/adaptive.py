@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from controller.core.observer import Observer
 from controller.core.response import Response
 from controller.core.window import Window
+from thermal.interpolation import clamp
 
 # Shares of the window. The rest is left for probe offsets and for the model's error.
 _PLANNED_SWING = 0.82
@@ -35,27 +36,24 @@ class Adaptive:
     ) -> bool:
         target_c, pull_k_s = window.target_c, response.pull_k_s
         warm_k = observer.air_c - target_c
-        net_pull_k_s = pull_k_s * max(1 - observer.duty(response, target_c), 0.02)
-        dose_s = max(round(self.dose_s / dt_s), 1) * dt_s
-        half_dose_k = min(net_pull_k_s, pull_k_s) * dose_s / 2
-        in_line_k = pull_k_s * response.feed_s * observer.feed
-        self._book(
-            warm_k * dt_s / response.settle_s, 2 * half_dose_k, observer.air_c > window.high_c
+        net_pull_k_s = pull_k_s * clamp(1 - observer.duty(response, target_c), 0.02, 1.0)
+        dose_s = (round(self.dose_s / dt_s) or 1) * dt_s
+        dose_k = net_pull_k_s * dose_s
+        # The debt is bounded, and void in a pull-down: it must not be paid by undershooting.
+        debt_k = self.cargo_debt_k + warm_k * dt_s / response.settle_s
+        self.cargo_debt_k = (
+            0.0 if observer.air_c > window.high_c else clamp(debt_k, -dose_k, dose_k)
         )
+        in_line_k = pull_k_s * response.feed_s * observer.feed
         owed_k = warm_k + self.cargo_debt_k - in_line_k
         room_k = warm_k - _HARD_SWING * (window.low_c - target_c)
-        has_room = room_k > in_line_k / 2 + net_pull_k_s * dt_s / 2
+        has_room = room_k > (in_line_k + net_pull_k_s * dt_s) / 2
         if self.open_s is None:
-            due = owed_k >= half_dose_k or warm_k >= _HARD_SWING * (window.high_c - target_c)
-            self.open_s = 0.0 if due and warm_k > -half_dose_k and has_room else None
+            due = owed_k >= dose_k / 2 or warm_k >= _HARD_SWING * (window.high_c - target_c)
+            self.open_s = 0.0 if due and warm_k > -dose_k / 2 and has_room else None
         else:
             self.open_s += dt_s
             paid = self.open_s > dose_s - dt_s / 2 and owed_k < 0
             if paid or not has_room:
                 self.open_s = None
         return self.open_s is not None
-
-    def _book(self, taken_k: float, limit_k: float, pulling_down: bool) -> None:
-        """Bounded, and void in a pull-down: an old debt must not be paid by undershooting."""
-        debt_k = 0.0 if pulling_down else self.cargo_debt_k + taken_k
-        self.cargo_debt_k = max(-limit_k, min(debt_k, limit_k))

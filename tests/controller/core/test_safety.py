@@ -48,7 +48,7 @@ def test_only_the_sounder_runs_during_the_warning():
 
 
 def test_after_the_warning_the_wish_passes_but_entry_is_never_safe():
-    assert warned(30).veto(EVERYTHING, 30) == Outputs(True, True, 0.4, 0.7)
+    assert warned(30).veto(EVERYTHING, 30) == Outputs(True, True, 0.4, 0.7, sounder=True)
 
 
 @pytest.mark.parametrize(("valve", "shutoff"), product([False, True], repeat=2))
