@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test lint docs bench
 
 install: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@
 
 demo: install
@@ -20,7 +20,12 @@ lint: install
 	$(BIN)/lint-imports
 
 test: lint
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -q tests/controller/core/test_safety.py \
+		--cov=controller.core.safety --cov-branch --cov-fail-under=100
+	$(BIN)/pytest -q -n 3 --dist worksteal
+
+docs: install
+	$(BIN)/python -m tests.docs.reference
 
 bench: install
 	$(BIN)/python -m benchmarks

@@ -19,7 +19,7 @@ class ControlSection(Section):
     warning_s: float = Field(default=30.0, ge=5, le=600)
     """How long the sounder warns before nitrogen flows."""
     design_ambient_c: float = Field(default=50.0, ge=-50, le=70)
-    """The hottest outside air planned for. `interval` starts from the load at this."""
+    """The hottest outside air planned for. It sets `interval`'s schedule, and bounds the load."""
     low_tank_pct: float = Field(default=15.0, ge=0, le=90)
     """`tank_low` is raised under this share of the charge."""
 

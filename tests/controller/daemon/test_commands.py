@@ -88,12 +88,12 @@ def test_a_bad_value_is_refused_with_a_reason(unit, command, value, more):
 
 
 def test_a_command_is_in_the_store_with_its_sender_before_it_is_answered(unit):
-    unit.ask("setpoint", -18, sender="ana")
+    unit.ask("setpoint", -18, sender="bridge")
     (row,) = stored(unit.place.path, "command")
     assert (row["command"], row["argument"], row["sender"], row["ok"]) == (
         "setpoint",
         "-18",
-        "ana",
+        "bridge",
         1,
     )
     assert stored(unit.place.path, "settings")[-1]["setpoint_c"] == -18
