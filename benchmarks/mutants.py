@@ -42,6 +42,8 @@ def _changed(node: object) -> Iterator[ast.AST]:
                 yield ast.BoolOp(op, rest) if len(rest) > 1 else rest[0]
         case ast.IfExp(body=body, orelse=orelse):
             yield from (body, orelse)
+        case ast.Return(value=ast.Constant(value=None)):
+            pass  # the same as falling off the end
         case ast.Assign() | ast.AugAssign() | ast.Return() | ast.If():
             yield ast.Pass()
 
@@ -50,8 +52,8 @@ def mutants(source: str) -> Iterator[str]:
     """The source with one operator, constant, condition or statement changed."""
     tree = ast.parse(source)
     for parent in list(ast.walk(tree)):
-        if isinstance(parent, ast.Call) and ast.unparse(parent.func) == "dataclass":
-            continue
+        if isinstance(parent, ast.keyword) and parent.arg == "slots":
+            continue  # it changes no behaviour
         for name, original in ast.iter_fields(parent):
             children = original if isinstance(original, list) else [original]
             for index, child in enumerate(children):

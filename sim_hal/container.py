@@ -54,6 +54,8 @@ class SimulatedContainer:
         self._size = build.size
         self._scheduled = deque(sorted(events, key=lambda event: event.at_h))
         self._injected: deque[Event] = deque()
+        self._edges: deque[tuple[float, bool]] = deque()
+        self._arriving = False
         self._valve_fault: str | None = None
         self._ambient_c: float | None = None
         self._door_was_open = self._estop_was_down = False
@@ -114,7 +116,7 @@ class SimulatedContainer:
         if self.t_s >= self._slow_at_s:
             self._slow_step()
         heat, tank, build = self.heat, self.tank, self.build
-        flowing = self._flowing(outputs)
+        flowing = self._delayed(self._flowing(outputs))
         sprayed_kg, vented_kg = tank.release(dt_s, flowing)
         released_kg = sprayed_kg + vented_kg
         cooled_j = (
@@ -148,6 +150,13 @@ class SimulatedContainer:
         if self._valve_fault is None:
             return outputs.valve_open
         return self._valve_fault == "valve_stuck_open"
+
+    def _delayed(self, flowing: bool) -> bool:
+        if flowing != (self._edges[-1][1] if self._edges else self._arriving):
+            self._edges.append((self.t_s + self.build.traits.feed_delay_s, flowing))
+        while self._edges and self._edges[0][0] <= self.t_s:
+            self._arriving = self._edges.popleft()[1]
+        return self._arriving
 
     def _slow_step(self) -> None:
         self._slow_at_s += _SLOW_STEP_S

@@ -26,6 +26,7 @@ class Traits:
     mixing_w_k: float = 400.0
     """Between neighbouring zones, with the ejector and fans at rest."""
     feed_lag_s: float = 3.0
+    feed_delay_s: float = 0.0
     probe_lag_s: float = 30.0
     probe_offset_k: float = 0.1
     """Each probe's offset is drawn from within this."""

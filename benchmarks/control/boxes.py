@@ -27,7 +27,10 @@ _MAKE_UP = {
 
 def drawn(seed: int) -> Traits:
     random = Random(seed)
-    return Traits(**{key: random.uniform(*span) for key, span in (RANGES | _MAKE_UP).items()})
+    traits = Traits(**{key: random.uniform(*span) for key, span in (RANGES | _MAKE_UP).items()})
+    if seed % 4 == 3:  # a feed line that delays the pulses without rounding them off
+        return replace(traits, feed_delay_s=round(traits.feed_lag_s), feed_lag_s=0.1)
+    return traits
 
 
 def corners() -> list[Traits]:

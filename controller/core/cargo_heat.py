@@ -20,6 +20,7 @@ class CargoHeat:
     """Heat that stays in the cargo, from the air and from its own breathing, as a duty."""
     to_cool_k: float = 0.0
     """How far it is above where it will settle. Produce settles warmer than its air."""
+    lag_s: float = 1.0
     adrift_k: float = 0.0
     """Zero, unless it is so far from settled that its heat hides the box's own load."""
     stood_c: float | None = None
@@ -36,8 +37,8 @@ class CargoHeat:
     ) -> None:
         conductance_w_k = plant.valve_w(target_c) / response.reach_k
         breath_k = plant.cargo.respiration_w(min(self.cargo_c, target_c + 5)) / conductance_w_k
-        lag_s = plant.cargo.capacity_j_k / conductance_w_k
-        self.cargo_c = toward(self.cargo_c, air_c + breath_k, dt_s, lag_s)
+        self.lag_s = plant.cargo.capacity_j_k / conductance_w_k
+        self.cargo_c = toward(self.cargo_c, air_c + breath_k, dt_s, self.lag_s)
         if probed_c is not None:
             self.cargo_c = clamp(self.cargo_c, probed_c - _PROBE_SLACK_K, probed_c + _PROBE_SLACK_K)
         self.storing = (air_c + breath_k - self.cargo_c) / response.reach_k

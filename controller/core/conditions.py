@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from controller.core.filters import Debounce
 from controller.core.plant import TOLERANCE, Plant
 from controller.core.state import CoreState
-from controller.core.status import AirSource, Condition, Sensed
+from controller.core.status import Condition, Sensed
 from controller.core.strategies.interval import CUT_OFF_K
 from thermal.units import ATMOSPHERE_BAR
 
@@ -62,10 +62,9 @@ def _temperatures(plant: Plant, state: CoreState) -> Findings:
     cooling, settings, injury_c = state.cooling, state.settings, plant.config.cargo.injury_c
     if (air_c := cooling.air_c) is None:
         return
-    allowed_k = settings.band_k + (
-        _WALL_MARGIN_K if cooling.source is AirSource.WALL else _TEMP_MARGIN_K
-    )
-    judged_c, too_cold = air_c, injury_c is not None and air_c < injury_c
+    allowed_k = settings.band_k + (_WALL_MARGIN_K if cooling.by_walls else _TEMP_MARGIN_K)
+    judged_c = air_c
+    too_cold = injury_c is not None and air_c < injury_c and not cooling.by_walls
     if plant.config.control.strategy == "interval":  # it holds the cargo, and lets the air swing
         judged_c = cooling.load.cargo.cargo_c
         too_cold |= air_c < settings.setpoint_c - CUT_OFF_K - allowed_k

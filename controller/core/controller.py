@@ -1,6 +1,5 @@
 """One tick: vet, estimate, propose, veto."""
 
-import math
 from typing import Any, Self
 
 from controller.config import UnitConfig
@@ -59,7 +58,9 @@ class Controller:
 
     def step(self, readings: Readings) -> Step:
         state, interlock = self._state, self._state.interlock
-        dt_s = self._advance_clock(readings.t_s)
+        dt_s = state.time.advance(readings.t_s)
+        state.since_review.elapsed_s += dt_s
+        state.since_review.flowed_s += state.flow * min(dt_s, _LONGEST_TICK_S)
         interlock.observe(readings, dt_s)
         permitted = interlock.permits_flow(self._warning_s)
 
@@ -75,21 +76,12 @@ class Controller:
         state.flow = state.open_flow if outputs.valve_open else 0.0
         return Step(outputs, self._status(readings, sensed, permitted))
 
-    def _advance_clock(self, t_s: float) -> float:
-        """A time that is no number, or runs backward, counts as none having passed."""
-        state = self._state
-        if not math.isfinite(t_s):
-            return 0.0
-        dt_s = 0.0 if state.t_s is None else max(t_s - state.t_s, 0.0)
-        state.t_s = t_s
-        state.since_review.elapsed_s += dt_s
-        state.since_review.flowed_s += state.flow * min(dt_s, _LONGEST_TICK_S)
-        return dt_s
-
     def _cool(self, dt_s: float) -> Outputs:
         state = self._state
         tick_s = dt_s if 1e-3 < dt_s <= _LONGEST_TICK_S else TICK_S
-        valve_open = state.cooling.wants_flow(self._plant, tick_s, state.flow)
+        valve_open = not state.time.stalled and state.cooling.wants_flow(
+            self._plant, tick_s, state.flow
+        )
         return Outputs(
             valve_open,
             valve_open or not state.cooling.leak.stuck_open,

@@ -18,10 +18,10 @@ from controller.core.wall_offset import WallOffset
 from controller.core.window import Window
 
 _SETTLED_AFTER_S = 600.0
+_GLIMPSED_AFTER_S = 240.0
 _SIZING_S = 30.0
+_TEST_SHARE, _LONGEST_TEST_S = 0.7, 30.0
 _LEAN_K = 0.5
-# A guessed load that is too high overcools, so for chillable cargo only this much is assumed.
-_TIMID_SHARE = 0.3
 
 
 @dataclass(slots=True)
@@ -61,14 +61,19 @@ class Cooling:
         return self.holding_s >= _SETTLED_AFTER_S
 
     @property
+    def by_walls(self) -> bool:
+        return self.source is AirSource.WALL
+
+    @property
     def no_flow(self) -> bool:
         return self.valve_probe.no_flow if self.air_c is None else self.tracking.flow.no_flow
 
     def aim_at(self, window: Window) -> None:
+        self.leak.move_target(window.target_c - self.window.target_c)
         self.window = window
         if self.air_c is not None and self.air_c > window.high_c:
             self.holding = False
-            self.dosing.glide_from(self.air_c - window.high_c)
+            self.dosing.glide_from(self.air_c - window.high_c, self.by_walls)
 
     def see(self, senses: Senses, sensed: Sensed, dt_s: float, flow: float) -> bool:
         """Take in this tick's probes. True if a review must follow at once."""
@@ -89,10 +94,11 @@ class Cooling:
         return changed
 
     def _change_source(self, source: AirSource) -> None:
-        if source is AirSource.NONE:
-            self.load.rewind()
+        observer = self.tracking.observer
+        if source is AirSource.NONE and observer and self.running_s >= _GLIMPSED_AFTER_S:
+            self.load.fall_back(observer.duty(self.tracking.response, self.dosing.aim.target_c))
         self.tracking.lose_sight()
-        self.leak.usual_c = None
+        self.leak.usual_k = None
         self.source = source
 
     def wants_flow(self, plant: Plant, dt_s: float, flow: float) -> bool:
@@ -108,11 +114,16 @@ class Cooling:
         wanted = self.dosing.by_sight(
             plant, tracking, tracking.observer, probe_c, error_k, flow, dt_s
         )
-        return not tracking.flow.pauses(wanted, probe_c, dt_s) and wanted
+        aim = self.dosing.aim
+        dose_s = _TEST_SHARE * (probe_c - aim.low_c) / self.dosing.pull_k_s
+        return tracking.flow.test(
+            wanted, probe_c - aim.target_c, min(dose_s, _LONGEST_TEST_S), dt_s
+        )
 
     def rest(self) -> None:
         self.holding = False
         self.dosing.rest()
+        self.tracking.flow.end_test()
 
     def review(self, plant: Plant, sensed: Sensed, period: Period, running: bool) -> None:
         """`running`: nitrogen is allowed, and there is some in the tank."""
@@ -121,27 +132,26 @@ class Cooling:
         self.running_s = self.running_s + period.elapsed_s if in_hand else 0.0
         self.holding_s = self.holding_s + period.elapsed_s if in_hand and self.holding else 0.0
         steady = in_hand and self.holding and self.air_c is not None
-        self.tracking.review(plant, period.elapsed_s, steady, self.source is AirSource.WALL)
+        warm = self.air_c is not None and self.air_c > self.window.target_c
+        self.tracking.review(plant, period.elapsed_s, steady, self.by_walls, warm)
         self._watch_valve(plant, sensed, period)
         if (self.no_flow and not was_starved) or (self.leak.stuck_open and not was_leaking):
             self.load.rewind()
-        wall_k = self.wall.offset_k if self.source is AirSource.WALL else None
+        wall_k = self.wall.offset_k if self.by_walls else None
         if self.air_c is not None and self.tracking.observer is None:
             self._begin_observing(plant, self.air_c, wall_k or 0.0)
         if in_hand or self.air_c is None:
-            self.dosing.glide(period.elapsed_s)
+            self.dosing.glide(plant, period.elapsed_s, self.by_walls)
         else:
-            self.dosing.glide_from(self.air_c - self.window.high_c)
+            self.dosing.glide_from(self.air_c - self.window.high_c, self.by_walls)
         self.dosing.plan(plant, self.tracking, self.window, wall_k)
         self.sized_ago_s += period.elapsed_s
         if self.sized_ago_s >= _SIZING_S or not self.settled:
             self.sized_ago_s = 0.0
-            self.dosing.size_dose(plant, self.tracking, self.load, by_walls=wall_k is not None)
+            self.dosing.size_dose(plant, self.tracking, self.load, self.by_walls)
 
     def _begin_observing(self, plant: Plant, air_c: float, offset_k: float) -> None:
-        duty = self.load.on_air
-        if plant.chillable and not self.load.known:
-            duty *= _TIMID_SHARE
+        duty = self.load.on_air(plant)
         self.tracking.observer = Observer.begin(
             self.tracking.response, air_c + offset_k, self.window.target_c + offset_k, duty
         )
@@ -155,7 +165,8 @@ class Cooling:
         if self.air_c is not None:
             if self.leaking(plant) and self.air_c > target_c:
                 self.leak.stuck_open = False
-            self.leak.judge(period, self.air_c, target_c, self.holding)
+            sink_k = self.tracking.response.reach_k * (1 - self.load.daily)
+            self.leak.judge(period, self.air_c - target_c, sink_k, self.holding)
         self.leak.stuck_open |= self.valve_probe.stuck_open
 
     def learn(
@@ -181,7 +192,7 @@ class Cooling:
             load.learn(period.duty + owed_s / dt_s, dt_s)
         if self.wall_c is not None:
             self._learn_wall(self.wall_c, period)
-            self.wall.reckon(plant, target_c, load.ambient_c, flows)
+            self.wall.reckon(plant, target_c, load, flows)
         # Of two probes that drift apart, believe the one that explains the change in load,
         # unless the cargo can be chilled to harm.
         colder = plant.chillable or load.recent > load.daily

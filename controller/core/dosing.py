@@ -24,7 +24,9 @@ _SHORTEST_BLIND_DOSE_S = 3.0
 # Without flow the valve is still tried, gently: flat out, it would overcool when flow came back.
 _STARVED_DUTY, _STARVED_DUTIES = 1.5, (0.02, 0.7)
 # A pull-down ends on a glide, so that an error in the response falls on the warm side.
-_GLIDE_SHARE, _GLIDE_S = 0.7, 130.0
+_GLIDE_SHARE, _GLIDE_S, _CHILLABLE_GLIDE_S = 0.7, 130.0, 250.0
+# A wall trails the air by minutes, so air that was steered by it any faster would overshoot.
+_WALL_GLIDE_SHARE, _WALL_GLIDE_S = 1.0, 600.0
 
 
 @dataclass(slots=True)
@@ -32,17 +34,20 @@ class Dosing:
     aim: Window
     """The window that pulses keep to, in the terms of the probes in use."""
     glide_k: float = 0.0
+    pull_k_s: float = 1.0
+    """What doses are sized by."""
     adaptive: Adaptive = field(default_factory=Adaptive)
     interval: Interval = field(default_factory=Interval)
     thermostat: Thermostat = field(default_factory=Thermostat)
     open_loop: OpenLoop = field(default_factory=OpenLoop)
 
-    def glide_from(self, above_k: float) -> None:
+    def glide_from(self, above_k: float, by_walls: bool) -> None:
         """`above_k` is how far the air is above the top of its window."""
-        self.glide_k = _GLIDE_SHARE * max(above_k, 0.0)
+        self.glide_k = (_WALL_GLIDE_SHARE if by_walls else _GLIDE_SHARE) * max(above_k, 0.0)
 
-    def glide(self, dt_s: float) -> None:
-        self.glide_k = toward(self.glide_k, 0.0, dt_s, _GLIDE_S)
+    def glide(self, plant: Plant, dt_s: float, by_walls: bool) -> None:
+        lag_s = _CHILLABLE_GLIDE_S if plant.chillable else _GLIDE_S
+        self.glide_k = toward(self.glide_k, 0.0, dt_s, _WALL_GLIDE_S if by_walls else lag_s)
 
     def plan(self, plant: Plant, tracking: Tracking, window: Window, wall_k: float | None) -> None:
         """`wall_k` is how much warmer the probes read than the air, if they are wall probes."""
@@ -68,6 +73,7 @@ class Dosing:
             duty = load.daily
         # A wall may hide most of the air's swing, so what its probes show sizes no dose.
         response = Response.assumed(plant) if by_walls else tracking.response
+        self.pull_k_s = response.pull_k_s
         self.adaptive.plan(response, duty, self.aim)
 
     def by_sight(

@@ -17,8 +17,8 @@ _LEAST_RIPPLE_K = 0.012
 _FAILURES_TO_ALARM = 3
 _PRECISE = 0.1
 _STIRRED_K = 0.08
-_FLAT_OUT_S = 160.0
-_PAUSE_S = 40.0
+_LOSING_S, _LOSING_K = 130.0, 0.1
+_PAUSE_S = 45.0
 _PROOF_LASTS_S = 240.0
 _FALLING_K = 0.05
 
@@ -32,9 +32,11 @@ class FlowCheck:
     proved_ago_s: float | None = None
     stirred: bool = False
     """The valve has lately done enough to move a live probe."""
-    flat_out_s: float = 0.0
-    flat_out_from_c: float = 0.0
+    losing_s: float = 0.0
+    losing_from_k: float = 0.0
+    tried: bool = False
     pause_left_s: float = 0.0
+    dose_left_s: float = 0.0
 
     @property
     def no_flow(self) -> bool:
@@ -44,8 +46,11 @@ class FlowCheck:
     def proved(self) -> bool:
         return self.proved_ago_s is not None and self.proved_ago_s < _PROOF_LASTS_S
 
-    def judge(self, response: Response, dt_s: float) -> float | None:
-        """The ripple seen over the ripple expected, where that is known well."""
+    def judge(self, response: Response, dt_s: float, warm: bool) -> float | None:
+        """The ripple seen over the ripple expected, where that is known well.
+
+        Air that is not `warm` of its target lacks nothing, so it is no evidence of a fault.
+        """
         if self.proved_ago_s is not None:
             self.proved_ago_s += dt_s
         measured = self._measure(response)
@@ -55,7 +60,7 @@ class FlowCheck:
         if gain - 2 * error > _LEAST_GAIN:
             self.failures, self.proved_ago_s = 0, 0.0
             return gain if error < _PRECISE * gain else None
-        if gain + 2 * error < _LEAST_GAIN and ripple_k > _LEAST_RIPPLE_K:
+        if warm and gain + 2 * error < _LEAST_GAIN and ripple_k > _LEAST_RIPPLE_K:
             self.failures += 1
         return None
 
@@ -83,16 +88,27 @@ class FlowCheck:
         error = 2 * math.sqrt(dot(misfit_k, misfit_k) / len(misfit_k) / power)
         return gain, error, math.sqrt(power / len(ripple_k))
 
-    def pauses(self, wanted: bool, probe_c: float, dt_s: float) -> bool:
-        """A valve that never shuts makes no ripple, so one that gets nowhere takes a break."""
+    def test(self, wanted: bool, warm_k: float, dose_s: float, dt_s: float) -> bool:
+        """Whether to open the valve. `dose_s` is the largest dose that the air has room for.
+
+        Tiny doses, or an endless one, make no ripple. So when they get nowhere, they give way
+        to a break and then one whole dose.
+        """
         if self.pause_left_s > 0:
             self.pause_left_s -= dt_s
-        elif not wanted:
-            self.flat_out_s, self.flat_out_from_c = 0.0, probe_c
-        else:
-            self.flat_out_s += dt_s
-            if self.flat_out_s >= _FLAT_OUT_S:
-                if not self.proved and probe_c > self.flat_out_from_c - _FALLING_K:
-                    self.pause_left_s = _PAUSE_S
-                self.flat_out_s, self.flat_out_from_c = 0.0, probe_c
-        return self.pause_left_s > 0
+            self.dose_left_s = dose_s
+            return False
+        if self.dose_left_s >= dt_s:
+            self.dose_left_s -= dt_s
+            return True
+        self.losing_s += dt_s
+        self.tried |= wanted
+        if warm_k < _LOSING_K or self.losing_s >= _LOSING_S:
+            losing = warm_k > max(_LOSING_K, self.losing_from_k - _FALLING_K)
+            if losing and self.tried and not self.proved:
+                self.pause_left_s = _PAUSE_S
+            self.losing_s, self.losing_from_k, self.tried = 0.0, warm_k, False
+        return wanted
+
+    def end_test(self) -> None:
+        self.pause_left_s = self.dose_left_s = self.losing_s = 0.0

@@ -49,9 +49,13 @@ def forecast(
         hours = endurance.endurance_h(tank_kg - pull_down_kg, use_kg_h(duty, flow_factor))
         return None if hours is None else max(hours, flat_out_h)
 
-    horizon = (lasts_h(left_kg, load.daily, inventory.flow_factor) or 0.0) / _WEATHER_LASTS_H
-    recent_share = -math.expm1(-horizon) / horizon if horizon else 1.0
-    duty = load.daily + recent_share * (load.recent - load.daily)
+    horizon_h = lasts_h(left_kg, load.daily, inventory.flow_factor) or 0.0
+    duty = load.daily + _lasting(_WEATHER_LASTS_H, horizon_h) * (load.recent - load.daily)
+    # Cargo that has yet to warm to its place takes part of the load meanwhile.
+    spared = max(load.cargo.storing, 0.0) if load.cargo.to_cool_k < -_WARM_CARGO_K else 0.0
+    spared = min(spared * _lasting(load.cargo.lag_s / SECONDS_PER_HOUR, horizon_h), duty)
+    duties = [min(load.daily, load.recent) - spared, duty - spared, max(load.daily, load.recent)]
+    least, likely, most = [1.0] * 3 if cooling.leaking(plant) else duties
     grown = min(load.means.age_s / (HOURS_PER_DAY * SECONDS_PER_HOUR), 1.0)
     doubt = _YOUNG_DOUBT + grown * (_GROWN_DOUBT - _YOUNG_DOUBT)
     if not load.known or load.cargo.adrift_k:
@@ -66,13 +70,18 @@ def forecast(
         left_kg,
         inventory.weighed,
         inventory.used_kg,
-        use_kg_h(duty, inventory.flow_factor),
-        lasts_h(left_kg, duty, inventory.flow_factor),
-        lasts_h(left_kg - inventory.doubt_kg, max(load.daily, load.recent) * (1 + doubt), fast),
-        lasts_h(max(most_kg, left_kg), min(load.daily, load.recent) * (1 - doubt), slow),
+        use_kg_h(likely, inventory.flow_factor),
+        lasts_h(left_kg, likely, inventory.flow_factor),
+        lasts_h(left_kg - inventory.doubt_kg, most * (1 + doubt), fast),
+        lasts_h(max(most_kg, left_kg), least * (1 - doubt), slow),
         _hold_h(plant, cooling, _heat_w(plant, air_c, duty, inventory.flow_factor)),
         eta_h,
     )
+
+
+def _lasting(fades_h: float, horizon_h: float) -> float:
+    """The mean, over the horizon, of something that starts at 1 and fades."""
+    return -math.expm1(-horizon_h / fades_h) * fades_h / horizon_h if horizon_h else 1.0
 
 
 def _wall_w_k(plant: Plant, cooling: Cooling, heat_w: float) -> float | None:

@@ -15,6 +15,9 @@ _STEP_CHANGE = 1.6
 _REWIND_S = 900.0
 _LINER_LAG_S = 200.0
 _ERR_WARM = 0.9
+# A guess that is too high overcools, so for chillable cargo only this much of it is trusted.
+_TIMID_SHARE = 0.3
+_GIVEN_S = 600.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +35,8 @@ class Load:
     ambient_c: float | None = None
     """The ambient probe as the liner feels it; the last value if the probe fails."""
     explained: float = 0.0
+    given: float | None = None
+    """The cooling that the air has lately taken."""
     means: Means = Means()
     earlier: list[Means] = field(default_factory=list)
     """The means at the last two marks, since a fault is noticed only after it has misled them."""
@@ -48,13 +53,13 @@ class Load:
     def daily(self) -> float:
         return self.means.daily if self.known else self.recent
 
-    @property
-    def on_air(self) -> float:
+    def on_air(self, plant: Plant) -> float:
         """The recent load, less what the cargo is still soaking up."""
-        return max(self.recent - max(self.cargo.storing, 0.0), 0.0)
+        duty = max(self.recent - max(self.cargo.storing, 0.0), 0.0)
+        return duty * _TIMID_SHARE if plant.chillable and not self.known else duty
 
     def open_loop_duty(self, plant: Plant) -> float:
-        duty = self.on_air
+        duty = self.on_air(plant)
         if self.ambient_c is None:  # the weather will change, toward its mean as likely as not
             duty = max(duty + (self.daily - self.recent) / 2, 0.0)
         return duty * _ERR_WARM if plant.chillable else duty
@@ -87,10 +92,11 @@ class Load:
 
     def learn(self, duty: float, dt_s: float) -> None:
         """`duty` is the cooling that the air took."""
+        self.given = toward(duty if self.given is None else self.given, duty, dt_s, _GIVEN_S)
         if self.cargo.adrift_k == 0:
             self._average(duty + self.cargo.storing, dt_s)
         else:  # the duty only bounds the load, so the old figure stands unless it is ruled out
-            self._average((min if self.cargo.adrift_k > 0 else max)(duty, self.recent), dt_s)
+            self._average((min if self.cargo.adrift_k > 0 else max)(self.given, self.recent), dt_s)
 
     def _average(self, duty: float, dt_s: float) -> None:
         means = self.means
@@ -111,3 +117,11 @@ class Load:
     def rewind(self) -> None:
         if self.earlier:
             self.means, self.earlier = self.earlier[0], []
+
+    def fall_back(self, observed_duty: float) -> None:
+        """The probes are gone, and may have lied before they went. Keep the best figure."""
+        if sound := [means for means in self.earlier if means.age_s >= _KNOWN_AFTER_S]:
+            self.means, self.earlier = sound[0], []
+        elif not self.known:
+            duty = max(observed_duty + max(self.cargo.storing, 0.0), 0.0)
+            self.means = Means(_KNOWN_AFTER_S, duty - self.explained, duty)

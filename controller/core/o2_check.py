@@ -3,38 +3,33 @@
 from dataclasses import dataclass
 
 from controller.core.filters import Period
-from controller.core.plant import Plant
+from controller.core.plant import TOLERANCE, Plant
+from controller.core.safety import ENTRY_O2_MIN_PCT
 from thermal.atmosphere import ENTRAINMENT_KG_KG, FRESH_O2_PCT, gas_density_kg_m3
 from thermal.units import SECONDS_PER_HOUR
 
-_MOVED_UNDER_PCT = 18.5
-_SURELY_UNDER_PCT = 14.0
+_SURELY_LOW_PCT = ENTRY_O2_MIN_PCT - 0.3
 
 
 @dataclass(slots=True)
 class O2Check:
     most_o2_pct: float = FRESH_O2_PCT
-    """What would be left in an empty box with half the nitrogen and twice the fresh air."""
+    """What would be left in an empty box with the weakest valve, since the sensor last read low."""
     deaf: bool = False
     """Stays set until the sensor shows that it can read low."""
 
-    def judge(
-        self,
-        plant: Plant,
-        period: Period,
-        o2_pct: float | None,
-        damper_fresh: float,
-        door_open: bool,
-    ) -> None:
-        """`period` counts only nitrogen whose arrival the air has shown."""
+    def dilute(self, plant: Plant, period: Period, damper_fresh: float) -> None:
         gas_kg = plant.box.volume_m3 * gas_density_kg_m3(plant.config.cargo.setpoint_c)
-        nitrogen_kg = period.flowed_s * plant.flow_kg_h / SECONDS_PER_HOUR / 2
-        fresh_kg = 2 * nitrogen_kg * ENTRAINMENT_KG_KG * damper_fresh
+        nitrogen_kg = (1 - TOLERANCE) * period.flowed_s * plant.flow_kg_h / SECONDS_PER_HOUR
+        fresh_kg = (1 + TOLERANCE) * nitrogen_kg * ENTRAINMENT_KG_KG * damper_fresh
         o2_kg_pct = self.most_o2_pct * gas_kg + FRESH_O2_PCT * fresh_kg
         self.most_o2_pct = o2_kg_pct / (gas_kg + nitrogen_kg + fresh_kg)
-        if o2_pct is not None and o2_pct < _MOVED_UNDER_PCT:
+
+    def judge(self, o2_pct: float | None, flowing: bool, door_open: bool) -> None:
+        """`flowing`: the nitrogen must be taken to have arrived."""
+        if o2_pct is not None and o2_pct < ENTRY_O2_MIN_PCT:
             self.most_o2_pct, self.deaf = FRESH_O2_PCT, False
-        elif door_open:
-            self.most_o2_pct = FRESH_O2_PCT
-        elif o2_pct is not None and self.most_o2_pct < _SURELY_UNDER_PCT:
+        elif o2_pct is not None and flowing and self.most_o2_pct < _SURELY_LOW_PCT:
             self.deaf = True
+        if door_open:
+            self.most_o2_pct = FRESH_O2_PCT

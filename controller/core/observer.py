@@ -1,6 +1,6 @@
 """Estimates the air itself, ahead of the lagging probes, and the load on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from controller.core.response import Response
@@ -21,6 +21,8 @@ class Observer:
     rest_c: float
     """Where the air would settle with the valve shut."""
     feed: float = 0.0
+    expected_c: list[float] = field(default_factory=list)
+    """`probe_c` at the last ticks, newest first. The estimate runs ahead by the feed's delay."""
     warmed_k: float = 0.0
     alertness: float = 1.0
     """1 just after a surprise, fading to 0. It quickens the correction."""
@@ -50,8 +52,16 @@ class Observer:
         self.feed += feed_share * (flow - self.feed)
         self.probe_c += probe_share * (self.air_c + rise_k / 2 - self.probe_c)
         self.air_c += rise_k
-        self._correct(response, dt_s, probe_c - self.probe_c)
+        self._correct(response, dt_s, probe_c - self._delayed_c(response.delay_s / dt_s))
         self.warmed_k += self.air_c - before_c
+
+    def _delayed_c(self, ticks: float) -> float:
+        whole, expected_c = int(ticks), self.expected_c
+        expected_c.insert(0, self.probe_c)
+        del expected_c[whole + 2 :]
+        if len(expected_c) < whole + 2:
+            return expected_c[-1]
+        return expected_c[-2] + (ticks - whole) * (expected_c[-1] - expected_c[-2])
 
     def _correct(self, response: Response, dt_s: float, error_k: float) -> None:
         if abs(error_k) > _SURPRISE_K:

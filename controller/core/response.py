@@ -1,8 +1,9 @@
-"""How the air, and the probes in it, answer the valve: three first-order lags in a row."""
+"""How the air, and the probes in it, answer the valve: a delay and three lags in a row."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from controller.core.plant import TOLERANCE, Plant
 from thermal.interpolation import clamp
@@ -10,8 +11,8 @@ from thermal.interpolation import clamp
 LONGEST_DOSE_S = 120.0
 # Gas and fittings of a 20 ft box, from the lightest to the heaviest.
 _LIGHT_J_K, _HEAVY_J_K = 70e3, 220e3
-# The rest of the feed line's lag may be plain delay, which does not round off the peaks.
-_SMOOTHING_SHARE = 0.5
+# A lag rounds off the peaks and a delay does not, and the fit tells them apart only roughly.
+_SMOOTHING_SHARE = 0.7
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,7 @@ class Response:
     settle_s: float
     probe_s: float
     feed_s: float
+    delay_s: float = 0.0
 
     @property
     def pull_k_s(self) -> float:
@@ -57,15 +59,11 @@ class Response:
         return cls(pull_k_s * settle_s, settle_s, probe_s, feed_s=2.5)
 
     def absorbing(self, liner: Liner, period_s: float) -> "Response":
-        """The three lags that answer pulses of this period as they would with the liner added."""
+        """What answers pulses of this period as this would with the liner added."""
         lag = math.tau * liner.follow_s / period_s
         following = liner.share / (1 + lag**2)
-        return Response(
-            self.reach_k / (1 - following),
-            (self.settle_s + following * liner.follow_s) / (1 - following),
-            self.probe_s,
-            self.feed_s,
-        )
+        settle_s = (self.settle_s + following * liner.follow_s) / (1 - following)
+        return replace(self, reach_k=self.reach_k / (1 - following), settle_s=settle_s)
 
     def shares(self, dt_s: float) -> tuple[float, float, float, float]:
         """How much of the way each lag moves in a step: feed, feed on average, air, probe."""
@@ -94,7 +92,9 @@ class Response:
             probe += probe_share * (air + rise / 2 - probe)
             air += rise
             trace_k.append(-reach_k * probe)
-        return trace_k
+        whole, part = divmod(self.delay_s / dt_s, 1.0)
+        late_k = trace_k[:1] * (int(whole) + 1) + trace_k
+        return [b + part * (a - b) for a, b in pairwise(late_k[: len(trace_k) + 1])]
 
     def largest_dose_s(self, duty: float, dip_k: float, rise_k: float) -> float:
         """The longest pulse whose steady rhythm keeps the air within these of its mean."""

@@ -6,14 +6,21 @@ from dataclasses import replace
 from controller.core.fitting import Vector, block_means, detrend, dot, least_squares, minus
 from controller.core.response import Liner, Response
 from controller.core.trace import Trace
-from thermal.interpolation import clamp
+from thermal.interpolation import clamp, interpolate
 
 Shape = tuple[float, ...]
-"""The settling, probe and feed lags, then the liner's share and lag. The gain follows from them."""
+"""The three lags and the delay, then the liner's share and lag. The gain follows from them."""
 
-USUAL_SHAPE: Shape = (140.0, 28.0, 2.5, 0.2, 150.0)
+USUAL_SHAPE: Shape = (140.0, 28.0, 1.5, 1.0, 0.2, 150.0)
 _SLOWEST_PROBE_S = 62.0
-_BOUNDS = ((20.0, 2000.0), (4.0, _SLOWEST_PROBE_S), (0.4, 10.0), (0.01, 0.75), (40.0, 600.0))
+_BOUNDS = (
+    (20.0, 2000.0),
+    (4.0, _SLOWEST_PROBE_S),
+    (0.3, 10.0),
+    (0.1, 8.0),
+    (0.01, 0.75),
+    (40.0, 600.0),
+)
 _PULL_TO_USUAL = 1.5
 _NUDGE = 0.02
 _TRIES = 4
@@ -23,8 +30,10 @@ _SECONDS_PER_DEGREE = 600.0
 _LEAST_BLOCKS = 20
 _MOST_UNEXPLAINED = 0.4
 _USUAL_PERIOD_S = 120.0
-_TOLD_APART_S = 72.0
-_CAUTION = 1.08
+# How far to lean to the slower probe, by the fitted lags: the air's must be short enough for a
+# probe's, and the probe's long enough for the air's.
+_LEAN_BY_SETTLE = ((70.0, 110.0), (0.8, 0.0))
+_LEAN_BY_PROBE = ((20.0, 28.0), (0.0, 1.0))
 
 
 class ResponseFit:
@@ -70,25 +79,29 @@ class ResponseFit:
         unexplained = dot(misfit_k, misfit_k) / (dot(self._seen_k, self._seen_k) + 1e-12)
         if reach_k <= 0 or unexplained > _MOST_UNEXPLAINED:
             return None
-        fitted = Response(reach_k, *shape[:3]).absorbing(Liner(*shape[3:]), _USUAL_PERIOD_S)
-        if fitted.settle_s > _TOLD_APART_S or fitted.settle_s > 2 * fitted.probe_s:
-            return fitted
-        # Of two close lags only the product is known well, and either may be the probe's.
-        probe_s = min(_CAUTION * math.sqrt(fitted.settle_s * fitted.probe_s), _SLOWEST_PROBE_S)
-        return replace(fitted, settle_s=fitted.settle_s * fitted.probe_s / probe_s, probe_s=probe_s)
+        fitted = Response(reach_k, *shape[:4]).absorbing(Liner(*shape[4:]), _USUAL_PERIOD_S)
+        return _cautious(fitted)
 
     def _prepare(self, values: Vector) -> Vector:
         """Without the slow drift of cargo and weather, which the lags do not describe."""
         return detrend(block_means(values[self._skipped :], self._block), self._degree)
 
     def _misfit(self, shape: Shape) -> tuple[float, Vector]:
-        response, liner, trace = Response(1.0, *shape[:3]), Liner(*shape[3:]), self._trace
+        response, liner, trace = Response(1.0, *shape[:4]), Liner(*shape[4:]), self._trace
         unit_k = self._prepare(response.probe_trace_k(trace.flows, trace.sample_s, liner))
         reach_k = dot(unit_k, self._seen_k) / (dot(unit_k, unit_k) + 1e-12)
         return reach_k, minus(self._seen_k, unit_k, reach_k)
 
     def _errors_k(self, shape: Shape, pull_k: float) -> list[float]:
         return [*self._misfit(shape)[1], *_strain_k(shape, pull_k)]
+
+
+def _cautious(fitted: Response) -> Response:
+    """Either of two close lags may be the probe's, and the slower probe hides the wider swing."""
+    settle_s, probe_s = fitted.settle_s, fitted.probe_s
+    lean = interpolate(settle_s, *_LEAN_BY_SETTLE) * interpolate(probe_s, *_LEAN_BY_PROBE)
+    slower = max(min(settle_s, _SLOWEST_PROBE_S) / probe_s, 1.0) ** lean
+    return replace(fitted, settle_s=settle_s / slower, probe_s=probe_s * slower)
 
 
 def _strain_k(shape: Shape, pull_k: float) -> list[float]:

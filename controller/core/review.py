@@ -7,7 +7,7 @@ from controller.core.filters import Period
 from controller.core.inventory import Weighings
 from controller.core.plant import Plant
 from controller.core.state import CoreState
-from controller.core.status import Condition, Sensed
+from controller.core.status import AirSource, Condition, Sensed
 from thermal import nitrogen
 from thermal.units import SECONDS_PER_HOUR
 
@@ -22,8 +22,7 @@ def review(plant: Plant, state: CoreState, sensed: Sensed, permitted: bool) -> N
     empty = Condition.TANK_EMPTY in state.alarms
     for group in (senses.air, senses.walls):
         if group.voters:
-            stirred = cooling.tracking.flow.stirred
-            group.judge(sensed.temps_c, period.elapsed_s, cooling.settled, stirred)
+            group.judge(sensed.temps_c, period.elapsed_s, cooling.settled, cooling.tracking.flow)
     state.failed_probes = senses.failed_probes
     state.since_lesson.elapsed_s += period.elapsed_s
     if not cooling.no_flow:
@@ -31,6 +30,7 @@ def review(plant: Plant, state: CoreState, sensed: Sensed, permitted: bool) -> N
     if state.stale or state.since_lesson.elapsed_s >= _LESSON_S:
         _learn(plant, state, sensed, empty)
     cooling.review(plant, sensed, period, permitted and not empty)
+    _check_o2_sensor(plant, state, sensed, period)
     if state.interlock.door_open:
         state.ventilation.air_out()
         cooling.tracking.survey_due = True  # the load may have been changed
@@ -55,6 +55,15 @@ def _learn(plant: Plant, state: CoreState, sensed: Sensed, empty: bool) -> None:
     state.overloaded = conditions.overloaded(plant, state)
 
 
+def _check_o2_sensor(plant: Plant, state: CoreState, sensed: Sensed, period: Period) -> None:
+    cooling = state.cooling
+    if state.senses.o2.fitted:
+        if not cooling.no_flow:
+            state.o2_check.dilute(plant, period, state.ventilation.damper_fresh)
+        flowing = cooling.tracking.flow.proved or cooling.source is not AirSource.AIR
+        state.o2_check.judge(sensed.o2_pct, flowing, state.interlock.door_open)
+
+
 def _open_flow(plant: Plant, tank_bar: float | None) -> float:
     flow = (
         1.0 if tank_bar is None else nitrogen.flow_ratio(tank_bar, plant.config.tank.pressure_bar)
@@ -70,9 +79,6 @@ def _with_leak(plant: Plant, state: CoreState, period: Period) -> Period:
 
 def _tend_air(plant: Plant, state: CoreState, sensed: Sensed, period: Period) -> None:
     config, ventilation = plant.config, state.ventilation
-    shown = period if state.cooling.tracking.flow.proved else Period(period.elapsed_s)
-    door_open = state.interlock.door_open
-    state.o2_check.judge(plant, shown, sensed.o2_pct, ventilation.damper_fresh, door_open)
     if config.cargo.o2_min_pct is not None or config.cargo.co2_max_pct is not None:
         believed = replace(sensed, o2_pct=None) if state.o2_check.deaf else sensed
         ventilation.review(

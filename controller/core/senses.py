@@ -40,8 +40,8 @@ class Senses:
             Channel(fitted=sensors.scale is not None),
             Channel(fitted=sensors.o2 is not None),
             Channel(fitted=sensors.co2 is not None),
-            ProbeGroup.of(config.probes_with("air"), _AIR_TOLERANCE_K),
-            ProbeGroup.of(config.probes_with("wall"), _WALL_TOLERANCE_K),
+            ProbeGroup.of(config.probes_with("air"), _AIR_TOLERANCE_K, config.cargo.setpoint_c),
+            ProbeGroup.of(config.probes_with("wall"), _WALL_TOLERANCE_K, config.cargo.setpoint_c),
         )
 
     def vet(self, readings: Readings, dt_s: float) -> Sensed:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from controller.core.circulation import Circulation
 from controller.core.cooling import Cooling
+from controller.core.elapsed import Elapsed
 from controller.core.filters import Debounce, Period
 from controller.core.inventory import Inventory, Weighings
 from controller.core.o2_check import O2Check
@@ -32,7 +33,7 @@ class CoreState:
     failed_probes: frozenset[str] = frozenset()
     overloaded: bool = False
     eta_s: float | None = None
-    t_s: float | None = None
+    time: Elapsed = field(default_factory=Elapsed)
     flow: float = 0.0
     """What the valve is passing, over its flow at the working pressure."""
     open_flow: float = 1.0

@@ -53,7 +53,7 @@ class Tracking:
                 self.survey.trace.record(dt_s, flow, probe_c)
                 self._advance(self.survey)
 
-    def review(self, plant: Plant, dt_s: float, steady: bool, by_walls: bool) -> None:
+    def review(self, plant: Plant, dt_s: float, steady: bool, by_walls: bool, warm: bool) -> None:
         if by_walls or not steady:
             self.survey = None
         elif self.survey_due and self.survey is None:
@@ -63,7 +63,7 @@ class Tracking:
         if self.unjudged_s < flow_check.EVERY_S:
             return
         starved = self.flow.no_flow
-        gain = self.flow.judge(self._expected(plant, by_walls), self.unjudged_s)
+        gain = self.flow.judge(self._expected(plant, by_walls), self.unjudged_s, warm)
         self.unjudged_s = 0.0
         if starved and not self.flow.no_flow:
             self.observer = None

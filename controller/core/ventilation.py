@@ -60,7 +60,7 @@ class Ventilation:
         hours = period.elapsed_s / SECONDS_PER_HOUR
         nitrogen_kg_h = period.duty * flow_factor * plant.flow_kg_h
         fresh_kg = nitrogen_kg_h * hours * _DRAWN_KG_KG * self.damper_fresh
-        total_kg = gas_kg + nitrogen_kg_h * hours + fresh_kg
+        total_kg = gas_kg + (nitrogen_kg_h + plant.boil_off_kg_h) * hours + fresh_kg
         kg_h_per_pct = gas_kg / 100 * SECONDS_PER_HOUR / _SENSOR_TRUST_S
         modelled_o2 = self.o2.pct * gas_kg + FRESH_O2_PCT * fresh_kg - 100 * o2_kg_h * hours
         modelled_co2 = self.co2.pct * gas_kg + FRESH_CO2_PCT * fresh_kg + 100 * co2_kg_h * hours
@@ -71,18 +71,20 @@ class Ventilation:
         self.nitrogen_kg_h = toward(
             self.nitrogen_kg_h, nitrogen_kg_h, period.elapsed_s, _NITROGEN_LAG_S
         )
-        self._set_damper(plant, o2_kg_h, co2_kg_h)
+        self._set_damper(plant, o2_kg_h, co2_kg_h, o2_measured=o2_pct is not None)
 
     def air_out(self) -> None:
         self.o2.pct, self.co2.pct = FRESH_O2_PCT, FRESH_CO2_PCT
 
-    def _set_damper(self, plant: Plant, o2_kg_h: float, co2_kg_h: float) -> None:
+    def _set_damper(self, plant: Plant, o2_kg_h: float, co2_kg_h: float, o2_measured: bool) -> None:
         """Aim past a limit by as much as the gas is short of it, and then some."""
-        cargo, nitrogen_kg_h = plant.config.cargo, self.nitrogen_kg_h
+        cargo, nitrogen_kg_h = plant.config.cargo, self.nitrogen_kg_h + plant.boil_off_kg_h
         needed_kg_h = wanted_kg_h = 0.0
         if cargo.o2_min_pct is not None:
             goal = cargo.o2_min_pct + _MARGIN_PCT
             aim = min(goal + _URGENCY * (goal - self.o2.pct), FRESH_O2_PCT - 1)
+            if not o2_measured:  # a strong valve would reach the floor before the model did
+                aim = max(aim, goal)
             needed_kg_h = atmosphere.air_for_o2_kg_h(nitrogen_kg_h, o2_kg_h, cargo.o2_min_pct)
             wanted_kg_h = atmosphere.air_for_o2_kg_h(nitrogen_kg_h, o2_kg_h, aim)
         if cargo.co2_max_pct is not None:
@@ -94,6 +96,6 @@ class Ventilation:
             wanted_kg_h = max(
                 wanted_kg_h, atmosphere.air_for_co2_kg_h(nitrogen_kg_h, co2_kg_h, aim)
             )
-        most_kg_h = nitrogen_kg_h * _DRAWN_KG_KG
+        most_kg_h = self.nitrogen_kg_h * _DRAWN_KG_KG
         self.short_of_air = needed_kg_h > most_kg_h
         self.damper_fresh = clamp(wanted_kg_h / max(most_kg_h, 1e-6), 0.0, 1.0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from controller.core.filters import Debounce, toward
+from controller.core.flow_check import FlowCheck
 
 _BASELINE_S = 900.0
 _BASELINE_LAG_S = 200.0
@@ -13,6 +14,7 @@ _STILL_S = 150.0
 _STILL_OVER_USUAL = 20.0
 _PEER_MOVED_K = 0.1
 _NEVER_MOVED_S = 1e6
+_LEAP_K, _FASTEST_K_S = 1.5, 0.4
 
 
 @dataclass(slots=True)
@@ -21,6 +23,8 @@ class Voter:
     """How much warmer than the group this probe's place is, so that losing it moves nothing."""
     strays: Debounce = field(default_factory=Debounce)
     stuck: bool = False
+    leapt_k: float = 0.0
+    """How far it has moved faster than any air in a shut box can."""
     last_c: float | None = None
     still_s: float = 0.0
     usually_still_s: float = _NEVER_MOVED_S
@@ -29,7 +33,11 @@ class Voter:
 
     @property
     def trusted(self) -> bool:
-        return not (self.stuck or self.strays.on)
+        return not (self.stuck or self.strays.on) and abs(self.leapt_k) < _LEAP_K
+
+    def watch_for_leap(self, reading_c: float, dt_s: float) -> None:
+        if self.last_c is not None and abs(reading_c - self.last_c) > _LEAP_K + _FASTEST_K_S * dt_s:
+            self.leapt_k += reading_c - self.last_c
 
     def watch(self, reading_c: float, peer_c: float | None, dt_s: float, stirred: bool) -> None:
         """A probe is stuck if it stands still while the air does not."""
@@ -52,13 +60,14 @@ class ProbeGroup:
     tolerance_k: float
     """How far from the vote a sound probe may read."""
     voters: dict[str, Voter]
-    vote_c: float | None = None
+    vote_c: float
+    """The last vote; before the first, the setpoint."""
     slack: float = 1.0
     learned_s: float = 0.0
 
     @classmethod
-    def of(cls, names: list[str], tolerance_k: float) -> "ProbeGroup":
-        return cls(tolerance_k, {name: Voter() for name in names})
+    def of(cls, names: list[str], tolerance_k: float, setpoint_c: float) -> "ProbeGroup":
+        return cls(tolerance_k, {name: Voter() for name in names}, setpoint_c)
 
     def vote(self, temps_c: Mapping[str, float | None], lean_k: float) -> float | None:
         """The median. Of two that disagree: the nearer to the last vote, shifted by `lean_k`."""
@@ -72,30 +81,38 @@ class ProbeGroup:
         count = len(ballots_c)
         colder_c, warmer_c = ballots_c[(count - 1) // 2], ballots_c[count // 2]
         vote_c = (colder_c + warmer_c) / 2
-        if warmer_c - colder_c > self.tolerance_k * self.slack and self.vote_c is not None:
+        if warmer_c - colder_c > self.tolerance_k * self.slack:
             vote_c = warmer_c if self.vote_c + lean_k > vote_c else colder_c
         self.vote_c = vote_c
         return vote_c
 
     def judge(
-        self, temps_c: Mapping[str, float | None], dt_s: float, steady: bool, stirred: bool
+        self, temps_c: Mapping[str, float | None], dt_s: float, steady: bool, flow: FlowCheck
     ) -> None:
-        """`steady`: the box is holding. `stirred`: nitrogen should have moved the probes lately."""
+        """`steady`: the box has been holding for a while."""
         # An open door or a pull-down sets the zones of a box far apart.
         self.slack = 1.0 if steady else 3.0
-        readings_c = {name: c for name in self.voters if (c := temps_c[name]) is not None}
-        trusted_c = {name: c for name, c in readings_c.items() if self.voters[name].trusted}
-        for name, reading_c in readings_c.items():
-            peers_c = [c for peer, c in trusted_c.items() if peer != name]
-            self.voters[name].watch(reading_c, peers_c[0] if peers_c else None, dt_s, stirred)
-            if peers_c:
-                self._compare(self.voters[name], reading_c, dt_s)
+        trusted_c = {
+            name: c
+            for name, voter in self.voters.items()
+            if (c := temps_c[name]) is not None and voter.trusted
+        }
+        for name, voter in self.voters.items():
+            if (reading_c := temps_c[name]) is None:
+                voter.last_c = None
+                continue
+            peer_c = next((c for peer, c in trusted_c.items() if peer != name), None)
+            if peer_c is not None or not steady:
+                voter.leapt_k = 0.0
+            elif flow.proved or voter.leapt_k:
+                voter.watch_for_leap(reading_c, dt_s)
+            voter.watch(reading_c, peer_c, dt_s, flow.stirred and not flow.no_flow)
+            if peer_c is not None:
+                self._compare(voter, reading_c, dt_s)
         if steady and self.learned_s < _BASELINE_S and trusted_c:
             self._learn_baselines(trusted_c, dt_s)
 
     def _compare(self, voter: Voter, reading_c: float, dt_s: float) -> None:
-        if self.vote_c is None:
-            return
         allowed_k = self.tolerance_k * (0.5 if voter.strays.on else self.slack)
         astray = abs(reading_c - voter.baseline_k - self.vote_c) > allowed_k
         if voter.strays.follow(astray, dt_s, _STRAY_S, _STRAY_S) and voter.baseline_k:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from controller.core.filters import toward
+from controller.core.load import Load
 from controller.core.plant import TOLERANCE, Plant
+from thermal.interpolation import clamp
 
 _LAG_S = 1200.0
 _TRIM_LAG_S = 600.0
@@ -17,15 +19,14 @@ class WallOffset:
     trim_k: float = 0.0
     """What the reckoning missed while air probes were there to check it."""
 
-    def reckon(
-        self, plant: Plant, air_c: float, ambient_c: float | None, flows: tuple[float, float]
-    ) -> None:
+    def reckon(self, plant: Plant, air_c: float, load: Load, flows: tuple[float, float]) -> None:
         """`flows` bounds the valve's true flow over the unit file's.
 
         That bounds the heat, and so does the wall's K. The middle of what both allow has the
-        smallest worst error.
+        smallest worst error; the top errs warm, for cargo that cold can harm.
         """
-        inner_w = plant.cargo.respiration_w(air_c)
+        ambient_c, stored_w = load.ambient_c, max(load.cargo.storing, 0.0) * plant.valve_w(air_c)
+        inner_w = max(plant.cargo.respiration_w(air_c) - stored_w, 0.0)
         boil_off_duty = plant.boil_off_kg_h / plant.flow_kg_h
         low_w, high_w = (
             (self.duty * flow + boil_off_duty) * plant.valve_w(air_c) - inner_w for flow in flows
@@ -35,7 +36,9 @@ class WallOffset:
         least_w, most_w = sorted(((1 - TOLERANCE) * wall_w, (1 + TOLERANCE) * wall_w))
         if ambient_c is None:
             least_w = 0.0
-        heat_w = sum(max(least_w, min(bound_w, most_w)) for bound_w in (low_w, high_w)) / 2
+        heat_w = clamp(high_w, least_w, most_w)
+        if not plant.chillable:
+            heat_w = (heat_w + clamp(low_w, least_w, most_w)) / 2
         self.offset_k = heat_w / (plant.box.inside_film_w_m2k * plant.box.area_m2) + self.trim_k
 
     def learn(self, duty: float, seen_k: float | None, dt_s: float) -> None:

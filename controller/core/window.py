@@ -7,8 +7,8 @@ from controller.core.status import Mode, Settings
 # How far above the setpoint the mean is held, in bands. Air dips further than it rises between
 # pulses, so even in normal mode a slightly warm mean centres the swing.
 _WARM_SHARE = {Mode.NORMAL: 0.06, Mode.ECONOMY: 0.5}
-# Probes read up to this far off, so a limit that harms the cargo is given this much room.
-_INJURY_MARGIN_K = 0.1
+# Probes and zones differ by this much, so a limit that harms the cargo is given this much room.
+INJURY_MARGIN_K = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +24,7 @@ class Window:
         low_c, high_c = setpoint_c - band_k, setpoint_c + band_k
         target_c = setpoint_c + _WARM_SHARE[settings.mode] * band_k
         if injury_c is not None:
-            low_c = max(low_c, injury_c + _INJURY_MARGIN_K)
+            low_c = max(low_c, injury_c + INJURY_MARGIN_K)
             target_c = max(target_c, low_c + (high_c - low_c) / 3)
         return cls(low_c, target_c, high_c)
 

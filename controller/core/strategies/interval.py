@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from controller.core.plant import Plant
 from controller.core.response import Response
-from controller.core.window import Window
+from controller.core.window import INJURY_MARGIN_K, Window
 from thermal import delivery
 from thermal.interpolation import clamp
 from thermal.units import SECONDS_PER_HOUR
@@ -33,7 +33,7 @@ class Interval:
         """Where pulses hold the air during a delivery: just above the cut-off."""
         low_c = window.target_c - CUT_OFF_K
         if injury_c is not None:
-            low_c = max(low_c, min(injury_c + 0.1, window.low_c))
+            low_c = max(low_c, min(injury_c + INJURY_MARGIN_K, window.low_c))
         room_k = min(_METERING_K, (window.target_c - low_c) / 2)
         return Window(low_c, low_c + room_k, low_c + 2 * room_k)
 

@@ -148,3 +148,21 @@ class TestEntry:
     def test_is_withheld_when_a_declared_co2_sensor_never_speaks(self):
         bench = Bench(unit_config(sensors={"co2": {"channel": 3, "high": 20}}))
         assert not bench.after(o2_pct=20.9).outputs.entry_safe
+
+
+def test_one_wrong_time_does_not_skip_the_warning():
+    bench = Bench()
+    bench.core.command("start")
+    assert not any(bench.after(t_s=t_s).outputs.valve_open for t_s in (1000, 1001, 0, 1003))
+
+
+@pytest.mark.parametrize("t_s", [30.0, math.nan])
+def test_a_clock_that_stands_still_shuts_the_valve(t_s):
+    bench = Bench().cooling()
+    assert [bench.after(t_s=t_s - 1).outputs.valve_open for _ in range(9)][3:] == [False] * 6
+
+
+def test_a_box_that_rests_at_its_setpoint_raises_nothing():
+    bench = Bench(air_c=-20.0)
+    bench.core.command("start")
+    assert not any(step.status.alarms for step in bench.run(1800))

@@ -83,3 +83,8 @@ def test_a_frozen_scale_is_set_aside():
     assert step.status.alarms == {"sensor_fault"}
     assert not step.status.forecast.weighed
     assert step.status.forecast.ln2_kg == pytest.approx(container.tank_kg, abs=8)
+
+
+def test_a_stuck_valve_shortens_the_forecast_to_its_own_flow():
+    outcome = sail(0.8, (0.6, "valve_stuck_open"))
+    assert last(outcome).ln2_left_h == pytest.approx(outcome.samples[-1].tank_kg / 180, rel=0.05)

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from sim_hal.traits import Traits
 from tests.support.bench import DULL_BOX, QUICK_BOX, Bench, air_range_c, last, sail
 from tests.support.units import probes, unit_config
 
@@ -103,3 +104,23 @@ def test_a_box_with_one_probe_works():
     outcome = sail(1.5, config=unit_config(probes=probes(only="air")))
     assert outcome.in_band_pct > 99
     assert outcome.alarms_at_h == {}
+
+
+def test_a_lone_probe_that_leaps_is_not_believed():
+    outcome = sail(
+        1.5, (1.0, "probe_stuck", {"value": -14.0}), config=unit_config(probes=probes(only="air"))
+    )
+    assert outcome.alarms_at_h["open_loop"] == pytest.approx(1, abs=0.01)
+    assert air_range_c(outcome, from_h=1.1) == pytest.approx((-20, -20), abs=1.2)
+
+
+@pytest.mark.parametrize("at_h", [0.15, 0.5])
+def test_probes_lost_early_leave_the_best_figure_so_far(at_h):
+    outcome = sail(at_h + 1, (at_h, "probe_open"), traits=DULL_BOX)
+    assert air_range_c(outcome, from_h=at_h) == pytest.approx((-20, -20), abs=1.5)
+
+
+def test_wall_probes_pull_chillable_cargo_down_without_harm():
+    config = unit_config(cargo={"preset": "apples"}, probes=probes(left="wall", right="wall"))
+    outcome = sail(2, config=config, traits=Traits(liner_depth=0), ambient_c=35, start_c=4.0)
+    assert -1.1 < air_range_c(outcome)[0] < 2

@@ -53,7 +53,8 @@ def test_after_the_warning_the_wish_passes_but_entry_is_never_safe():
 
 @pytest.mark.parametrize(("valve", "shutoff"), product([False, True], repeat=2))
 def test_the_veto_opens_nothing_that_was_not_wanted(valve, shutoff):
-    assert warned(60).veto(Outputs(valve, shutoff), 30) == Outputs(valve, shutoff)
+    wanted = Outputs(valve, shutoff)
+    assert warned(60).veto(wanted, 30) is wanted
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Holding temperature in closed loop."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -90,3 +91,10 @@ def test_interval_delivers_on_schedule_and_holds_the_cargo():
 def test_the_thermostat_overshoots_the_band_that_adaptive_holds():
     outcome = sail(1, config=unit_config(control={"strategy": "thermostat"}))
     assert 20 < outcome.in_band_pct < 80
+
+
+def test_adaptive_holds_the_band_when_the_probe_is_slower_than_the_air():
+    traits = replace(
+        QUICK_BOX, cargo_conductance_w_k=1500, liner_depth=0, feed_delay_s=5, feed_lag_s=0.1
+    )
+    assert air_range_c(sail(1.5, traits=traits), from_h=1) == pytest.approx((-20, -20), abs=1)

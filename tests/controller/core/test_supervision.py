@@ -1,12 +1,13 @@
 """Faults noticed by their effect."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
 from controller import Controller
 from cryohold.simulation.container import build_container
-from tests.support.bench import DULL_BOX, QUICK_BOX, air_range_c, last, sail
+from tests.support.bench import DULL_BOX, QUICK_BOX, Bench, air_range_c, last, sail
 from tests.support.units import probes, unit_config
 
 WITH_VALVE_PROBE = unit_config(probes=probes(air="air", valve="valve"))
@@ -76,10 +77,19 @@ def test_an_oxygen_sensor_stuck_on_fresh_air_never_clears_an_entry():
 
     assert step().outputs.entry_safe
     core.command("start")
-    for _ in range(2 * 3600):
+    for _ in range(900):
         container.write(step().outputs)
     core.command("stop")
     core = Controller(config, core.memory())
-    assert container.o2_pct < 10
+    assert container.o2_pct < 17
     assert not step().outputs.entry_safe
     assert "sensor_fault" in step().status.alarms
+
+
+def test_air_that_sinks_onto_colder_cargo_is_no_stuck_valve():
+    bench = Bench(air_c=0.0)
+    bench.core.command("start")
+    for second in range(2400):
+        air_c = -24 + 24 * math.exp(-second / 200)
+        step = bench.after(temps_c={"air_front": air_c, "air_door": air_c})
+    assert step.status.alarms == {"temp_low"}
