@@ -9,6 +9,7 @@ from controller.link import Broker
 from cryohold.broker_options import BrokerUrl, CaFile, CertFile, KeyFile, PasswordFile, Username
 from cryohold.dashboard.access import PASSWORD_VARIABLE, Access
 from cryohold.dashboard.app import build_app
+from cryohold.dashboard.history.pruning import DEFAULT_MAX_MIB, LEAST_MAX_MIB
 from cryohold.dashboard.server import DEFAULT_PORT, Port, address_of, listen, serve, stop_on_signals
 from cryohold.dashboard.watch import Watch
 
@@ -30,6 +31,15 @@ def dashboard(
     history: Annotated[
         Path, typer.Option(metavar="FILE", help="Where the units' records are kept.")
     ] = Path("dashboard.sqlite3"),
+    history_max_mib: Annotated[
+        int,
+        typer.Option(
+            metavar="N",
+            min=LEAST_MAX_MIB,
+            max=1_000_000,
+            help="Past this the oldest rows make way.",
+        ),
+    ] = DEFAULT_MAX_MIB,
     read_only: Annotated[bool, typer.Option("--read-only", help="Offer no controls.")] = False,
     home_assistant: Annotated[
         bool, typer.Option("--home-assistant", help="Announce each unit to Home Assistant.")
@@ -49,7 +59,7 @@ def dashboard(
         stop = stop_on_signals()
         with (
             listen(host, port) as listener,
-            Watch(source, history, home_assistant, read_only) as watch,
+            Watch(source, history, home_assistant, read_only, history_max_mib) as watch,
         ):
             print(f"Dashboard: {address_of(listener)}", flush=True)
             await serve(build_app(watch, access), listener, stop)

@@ -22,8 +22,8 @@ _log = logging.getLogger(__name__)
 
 
 class Archivist:
-    def __init__(self, path: Path, fleet: Fleet, commander: Commander) -> None:
-        self._writer = HistoryWriter(path)
+    def __init__(self, path: Path, max_mib: float, fleet: Fleet, commander: Commander) -> None:
+        self._writer = HistoryWriter(path, max_mib)
         self._fleet = fleet
         self._commander = commander
         self._backfill = Backfill()
@@ -55,7 +55,7 @@ class Archivist:
                 if self.problem is None and time.monotonic() >= round_due_s:
                     round_due_s = time.monotonic() + _ROUND_S
                     self._ask_for_gaps()
-            except sqlite3.Error as error:
+            except (sqlite3.Error, OSError) as error:
                 if self.problem is None:
                     _log.error("the history cannot be written: %s", error)
                 self.problem = str(error)

@@ -16,6 +16,7 @@ from controller.record import Record, RecordError
 from cryohold.dashboard.archivist import Archivist
 from cryohold.dashboard.commander import Commander
 from cryohold.dashboard.fleet import Contact, Fleet
+from cryohold.dashboard.history.pruning import DEFAULT_MAX_MIB
 from cryohold.dashboard.home_assistant import STATUS_TOPIC, Announcer
 from cryohold.dashboard.state import UnreadableError, read_state
 
@@ -26,14 +27,19 @@ _log = logging.getLogger(__name__)
 
 class Watch:
     def __init__(
-        self, broker: Broker, history: Path, home_assistant: bool = False, read_only: bool = False
+        self,
+        broker: Broker,
+        history: Path,
+        home_assistant: bool = False,
+        read_only: bool = False,
+        history_max_mib: float = DEFAULT_MAX_MIB,
     ) -> None:
         self._client = make_client(broker)
         self._announcer = Announcer(self._retain, read_only) if home_assistant else None
         self.history = history
         self.fleet = Fleet()
         self.commander = Commander(self._publish)
-        self.archivist = Archivist(history, self.fleet, self.commander)
+        self.archivist = Archivist(history, history_max_mib, self.fleet, self.commander)
         self.dropped: Counter[str] = Counter()
         """Messages that could not be used, by reason."""
         self.problem: str | None = None

@@ -7,6 +7,7 @@ from controller.config import InputError
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"CRYH")
+_WAL_KEPT_BYTES = 16 << 20
 
 _TABLES = f"""
 BEGIN;
@@ -15,7 +16,7 @@ CREATE TABLE stores (
     store INTEGER PRIMARY KEY, unit_id TEXT NOT NULL, store_id TEXT NOT NULL,
     newest_seq INTEGER NOT NULL DEFAULT 0, UNIQUE (unit_id, store_id)
 );
--- The rows up to `newest_seq` that have not come.
+-- The rows up to `newest_seq` that have not come, and are still wanted.
 CREATE TABLE gaps (
     store INTEGER, first_seq INTEGER, last_seq INTEGER, PRIMARY KEY (store, first_seq)
 ) WITHOUT ROWID;
@@ -73,5 +74,6 @@ def _prepare(database: sqlite3.Connection) -> None:
     if (version := database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
         raise InputError(f"history format {version} is newer than this cryohold reads ({VERSION})")
     database.execute("PRAGMA journal_mode = WAL")
+    database.execute(f"PRAGMA journal_size_limit = {_WAL_KEPT_BYTES}")
     # Rows that a power cut takes are asked for again.
     database.execute("PRAGMA synchronous = NORMAL")

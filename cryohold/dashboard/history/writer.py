@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from controller.record import Record
+from cryohold.dashboard.history.pruning import DEFAULT_MAX_MIB, Pruner
 from cryohold.dashboard.history.schema import later_steps_s, open_history
 
 _MINUTE_KEYS = (
@@ -27,14 +28,17 @@ class Gap:
 class HistoryWriter:
     """For one thread at a time."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, max_mib: float = DEFAULT_MAX_MIB) -> None:
         self._database = open_history(path)
+        self._pruner = Pruner(self._database, path, max_mib)
 
     def close(self) -> None:
         self._database.close()
 
     def add(self, rows: Iterable[tuple[str, Record, bytes]]) -> None:
         """Each row is a unit's id, its record, and the payload that it was read from."""
+        with self._database:
+            self._pruner.make_room()
         with self._database:
             for unit_id, record, payload in rows:
                 self._add(self._store(unit_id, record.store_id), record, payload)
@@ -63,11 +67,11 @@ class HistoryWriter:
         return int(self._run(query, unit_id, store_id).fetchone()[0])
 
     def _add(self, store: int, record: Record, payload: bytes) -> None:
-        row = (store, record.seq, record.trip, _is_event(record), zlib.compress(payload))
-        if not self._run("INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?)", *row).rowcount:
-            return
         self._extend(store, record.seq)
-        self._close_gap_at(store, record.seq)
+        if not self._close_gap_at(store, record.seq):
+            return
+        row = (store, record.seq, record.trip, _is_event(record), zlib.compress(payload))
+        self._run("INSERT INTO records VALUES (?, ?, ?, ?, ?)", *row)
         self._run(
             "INSERT INTO trips VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET "
             "last_seq = excluded.last_seq, last_utc_s = excluded.last_utc_s "
@@ -89,11 +93,14 @@ class HistoryWriter:
         if not self._run(widen, seq, store, newest).rowcount:
             self._add_gap(store, newest + 1, seq)
 
-    def _close_gap_at(self, store: int, seq: int) -> None:
+    def _close_gap_at(self, store: int, seq: int) -> bool:
+        """Whether the row was missing. One that is held, or was pruned, is in no gap."""
         take = "DELETE FROM gaps WHERE store = ? AND ? BETWEEN first_seq AND last_seq RETURNING *"
-        for _, first_seq, last_seq in self._run(take, store, seq).fetchall():
+        gaps = self._run(take, store, seq).fetchall()
+        for _, first_seq, last_seq in gaps:
             self._add_gap(store, first_seq, seq - 1)
             self._add_gap(store, seq + 1, last_seq)
+        return bool(gaps)
 
     def _add_gap(self, store: int, first_seq: int, last_seq: int) -> None:
         if first_seq <= last_seq:

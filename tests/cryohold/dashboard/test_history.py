@@ -2,6 +2,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 from itertools import count
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -41,7 +42,7 @@ def minutes(number, **trip):
 @given(st.lists(st.tuples(st.booleans(), st.integers(1, 12))))
 def test_the_gaps_are_exactly_the_rows_that_have_not_come(news):
     rows = minutes(12).rows
-    with closing(HistoryWriter(":memory:")) as writer:
+    with closing(HistoryWriter(Path(":memory:"))) as writer:
         for came, seq in news:
             if came:
                 writer.add([("box-1", Record.parse(rows[seq - 1]), rows[seq - 1])])
