@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from controller.config import InputError
-from cryohold.tables.sheet import Row, Sheet, split_rows
+from cryohold.tables.layout import split_rows
+from cryohold.tables.sheet import Row, Sheet
 
 _MARK = re.compile(r'^"?(?:LOCATION|DATA PERIODS)"?([,;\t])', re.IGNORECASE | re.MULTILINE)
 _FIRST_ROW = re.compile(r'^"?\d{4}(?:"?[,;\t] ?"?\d\d?){4}"?[,;\t]', re.MULTILINE)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cryohold.tables.hints import NO_HINTS, Hints
+from cryohold.tables.layout import read_table_text
 from cryohold.tables.series import find_series_sheet, read_series
-from cryohold.tables.sheet import read_table_text
-from cryohold.tables.temperatures import Temperatures, temperature_columns
+from cryohold.tables.temperatures import Temperatures, inside_columns
 from thermal.units import SECONDS_PER_HOUR
 
 _THERMOCOUPLE_RANGE_C = (-210.0, 1400.0)
@@ -26,7 +26,7 @@ class Logger:
 def read_logger(path: Path, hints: Hints = NO_HINTS, utc_offset_h: float | None = None) -> Logger:
     """`utc_offset_h` overrules the file, since loggers are often set to the wrong zone."""
     sheet = find_series_sheet(path, read_table_text(path, hints.encoding))
-    column, *others = temperature_columns(sheet, hints)
+    column, *others = inside_columns(sheet, hints)
     if others:
         names = ", ".join(map(sheet.name, others))
         sheet.note(f"{sheet.name(column)} is read, not {names}; --column says otherwise")
@@ -36,7 +36,7 @@ def read_logger(path: Path, hints: Hints = NO_HINTS, utc_offset_h: float | None 
     if utc_offset_h is None and series.utc_offset_s is not None:
         utc_offset_h = series.utc_offset_s / SECONDS_PER_HOUR
     if utc_offset_h is None:
-        sheet.note("it names no time zone and is read as UTC; --utc-offset says otherwise")
+        sheet.note("it gives no offset from UTC and is read as UTC; --utc-offset says otherwise")
     offset_s = (utc_offset_h or 0.0) * SECONDS_PER_HOUR
     return Logger(
         path.name,

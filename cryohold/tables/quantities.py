@@ -18,13 +18,14 @@ HOURS: Units = {
     "w|weeks?": 7 * HOURS_PER_DAY,
 }
 METRES_A_SECOND: Units = {
-    "kn|kts?|knots?|knoten": M_S_PER_KNOT,
+    "kn|kts?|knots?|knoten|sknt": M_S_PER_KNOT,
     "km ?(per )?h(r|our)?|km?ph": 1 / 3.6,
     "mph|mi h|miles per hour": 0.44704,
     "m ?s|mps|m per s": 1.0,
 }
 KILOGRAMS: Units = {"kgs?": 1.0, "t|tonnes?": 1000.0, "lbs?": 0.45359237}
 
+_OTHER_UNITS = r"l|ltrs?|lit(re|er)s?|gal\w*|m3|%|bft|beaufort|force|months?"
 _ON_THE_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _DURATION_PART = re.compile(r"[\d.,]+ ?[^\W\d]+")
 
@@ -53,7 +54,7 @@ class Quantities:
         return number.value * size
 
     def _column_size(self) -> float | None:
-        if self._size is None:
+        if self._size is None and not mentions(self._sheet.headings[self._column], _OTHER_UNITS):
             self._size = unit_in(self._assumed, self._units)
             self._sheet.note(
                 f"{self._sheet.name(self._column)} names no unit and is read as {self._assumed}; "

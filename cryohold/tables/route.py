@@ -1,13 +1,15 @@
 """A route: one row for each leg."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
 from controller.config.text_file import UNREADABLE
 from cryohold.tables.cells import is_missing, mentions, parse_number
 from cryohold.tables.hints import NO_HINTS, Hints
+from cryohold.tables.layout import find_sheet, read_table_text
 from cryohold.tables.quantities import HOURS, KILOGRAMS, METRES_A_SECOND, Quantities, unit_in
-from cryohold.tables.sheet import Row, Sheet, find_sheet, read_table_text
+from cryohold.tables.sheet import Row, Sheet
 from cryohold.tables.temperatures import TEMPERATURE, Temperatures, outside_column
 from cryohold.tables.weather import AMBIENT_RANGE_C, MAX_SUN_W_M2, MAX_WIND_M_S
 from thermal.units import M_S_PER_KNOT
@@ -37,7 +39,7 @@ _NOT_A_DURATION = "|".join(
 )
 _YES = r"y|yes|true|x|full|sun|sunny|clear|refill|ja|oui|s[ií]|wahr|vrai"
 _NO = r"n|no|false|shade|shaded|cloudy|overcast|night|nein|non|falsch|faux"
-_TOTAL = r"^(grand )?(totals?|sum|summe|gesamt)$"
+_TOTAL = r"totals?|sum|summe|gesamt\w*|totaal|overall"
 
 
 def read_route(path: Path, hints: Hints = NO_HINTS, speed_kn: float | None = None) -> list[Leg]:
@@ -47,16 +49,23 @@ def read_route(path: Path, hints: Hints = NO_HINTS, speed_kn: float | None = Non
     rows = list(sheet.rows)
     if len(rows) > MAX_LEGS:
         raise sheet.error(f"over the limit of {MAX_LEGS:,} legs; give it as --weather")
-    if len(rows) > 1 and any(mentions(cell, _TOTAL) for cell in rows[-1].texts):
+    if len(rows) > 1 and any(mentions(cell, f"^(grand )?({_TOTAL})$") for cell in rows[-1].texts):
         sheet.note(f"line {rows.pop().line} is taken for a total, not a leg")
     reader = _LegReader(sheet, hints, DESIGN_SPEED_KN if speed_kn is None else speed_kn)
     hours = [reader.hours(row) for row in rows]
+    if len(rows) > 2 and reader.may_be_total(rows[-1], rows[0]) and _ends_in_sum(hours):
+        sheet.note(f"line {rows.pop().line} is taken for a total, not a leg")
+        hours.pop()
     if sum(hours) > MAX_HOURS:
         raise sheet.error(f"its legs last over the limit of {MAX_HOURS:,} hours; check their unit")
     legs = [reader.leg(row, number + 1, hours[number]) for number, row in enumerate(rows)]
     if any(UNREADABLE in leg.name for leg in legs):
         sheet.note("its names are in an unknown code page; --encoding names one, such as cp1251")
     return legs
+
+
+def _ends_in_sum(hours: Sequence[float]) -> bool:
+    return math.isclose(hours[-1], sum(hours[:-1]), rel_tol=0.01)
 
 
 def _recognise(headings: Sequence[str]) -> int:
@@ -88,6 +97,13 @@ class _LegReader:
         if hours is None or hours < 1 / 3600:
             raise self._sheet.cell_error(row, self._duration, "is no duration; give one above 0")
         return hours
+
+    def may_be_total(self, row: Row, first: Row) -> bool:
+        """By a name such as "Total voyage", or by having none where the legs have one."""
+        if self._name is None:
+            return False
+        name = row[self._name]
+        return mentions(name, _TOTAL) if name else bool(first[self._name])
 
     def leg(self, row: Row, number: int, hours: float) -> Leg:
         ambient_c = self._temperatures.read_c(row)

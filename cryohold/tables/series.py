@@ -8,8 +8,9 @@ from pathlib import Path
 
 from cryohold.tables.cells import mentions
 from cryohold.tables.hints import Hints
+from cryohold.tables.layout import find_sheet
 from cryohold.tables.quantities import HOURS, Quantities
-from cryohold.tables.sheet import Row, Sheet, find_sheet
+from cryohold.tables.sheet import Row, Sheet
 from cryohold.tables.stamps import DAY_S, EPOCH, parse_stamp
 from cryohold.tables.temperatures import TEMPERATURE, Temperatures
 from cryohold.tables.times import (
@@ -60,6 +61,8 @@ def read_series(sheet: Sheet, temperatures: Temperatures, hints: Hints) -> Serie
             reason = f"line {row.line}: {time.text(row).strip()!r} is not a date and time"
             raise sheet.error(f"{reason}; write it as 2024-01-31 14:00")
     days = settle_days(sheet, time, stamped, hints.dates) if stamped else []
+    if len(days) > 2 * len(set(days)) and not any(stamp.clock_s for _, stamp in stamped):
+        raise sheet.error("its dates repeat with no time of day; head that column 'time'")
     joined = _as_one_year(days)
     offset_s = stamped[0][1].utc_offset_s if stamped else None
     timed = []

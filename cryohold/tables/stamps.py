@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
 
+from cryohold.tables import zones
 from cryohold.tables.hints import DateOrder
 
 DAY_S = 86400
@@ -21,11 +22,10 @@ _CLOCK = re.compile(
     r"(?<![\d:+])(?P<h>\d{1,2})(?=:\d| ?[ap]\.? ?m\b)"
     r"(?::(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\b\.?)?"
-    r" ?(?P<zone>(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?$|(?:z|utc|gmt)\b)?"
+    f" ?(?P<zone>{zones.AFTER_CLOCK})?"
 )
 _DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)[.h](\d\d)(?:\.(\d\d))?$")
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t :_]?([012]\d)(\d\d)?(\d\d)?(z)?)?")
-_OFFSET = re.compile(r"([-+]) ?(\d\d?)(?::?(\d\d))?")
 _WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|t|at|de|uhr|[年月日]")
 
 
@@ -53,17 +53,11 @@ def parse_stamp(text: str) -> Stamp | None:
     clock_s = _clock_s(clock) if clock else 0.0
     if not days or clock_s is None:
         return None
-    return Stamp(days, clock_s, utc_offset_s(clock["zone"]) if clock and clock["zone"] else None)
+    return Stamp(days, clock_s, zones.offset_s(clock["zone"]) if clock and clock["zone"] else None)
 
 
 def is_clock(text: str) -> bool:
     return _CLOCK.fullmatch(text.lower()) is not None
-
-
-def utc_offset_s(zone: str) -> float:
-    """Of "UTC+13:00", "-0400" or plain "UTC"."""
-    sign, hours, minutes = found.groups("0") if (found := _OFFSET.search(zone)) else "+00"
-    return (int(hours) * 3600 + int(minutes) * 60) * (-1 if sign == "-" else 1)
 
 
 def _counted(count: float) -> Stamp | None:

@@ -11,13 +11,15 @@ from thermal.units import ZERO_C_K, celsius_from_fahrenheit
 
 TEMPERATURE = (
     r"\w*temp(?!s\b|o\b)\w*|°[cf]?|deg\w*|celsius|fahrenheit|kelvin|dry ?bulb|ambient\w*|outside"
-    r"|outdoor|t ?air|air [cf]|t [cfk]|t2m|tavg|tmp[cf]?|темп\w*|\w*温度\w*|気温"
+    r"|outdoor|t ?air|air [cf]|t [cfk]|t2m|tt (tu|10)|tavg|tmp[cf]?|темп\w*|\w*温度\w*|気温"
 )
-_OUTSIDE = r"dry ?bulb|air|ambient|outside|outdoor|2m"
+_OUTDOORS = r"ambient|outside|outdoor"
+_OUTSIDE = f"{_OUTDOORS}|dry ?bulb|air|2m"
 _VAGUE = r"values?|readings?|(ch|channel|probe|sensor|t) ?\d*|c|f"
 _OTHER = (
     r"dew\w*|wet\w*|alarms?|alerts?|limit|set ?point|source|uncert|flag|status|units?$|feels"
     r"|apparent|soil|sea|water|mkt|rh|humidity|%|wind|wdir|dir\w*|lat\w*|lon\w*|heading|course"
+    r"|set|target|taupunkt|ros[eé]e|roc[ií]o|dauwpunt|td"
 )
 _EXTREME = r"min\w*|max\w*|high|low"
 _SCALES = (
@@ -28,7 +30,7 @@ _SCALES = (
 _MISSING_MARKS = {-9999.9, -9999, -9900, -999.9, -999, -888.88, 999, 999.9, 9999, 9999.9}
 
 
-def temperature_columns(sheet: Sheet, hints: Hints) -> list[int]:
+def _temperature_columns(sheet: Sheet, hints: Hints) -> list[int]:
     """The equally likely columns, of which there is at least one."""
     if hints.column is not None:
         return [_named_column(sheet, hints.column)]
@@ -43,8 +45,14 @@ def temperature_columns(sheet: Sheet, hints: Hints) -> list[int]:
     return marked or columns
 
 
+def inside_columns(sheet: Sheet, hints: Hints) -> list[int]:
+    """The likeliest first. A logger's only channel is often called ambient."""
+    outdoors = sheet.columns(_OUTDOORS)
+    return sorted(_temperature_columns(sheet, hints), key=lambda column: column in outdoors)
+
+
 def outside_column(sheet: Sheet, hints: Hints) -> int:
-    columns = temperature_columns(sheet, hints)
+    columns = _temperature_columns(sheet, hints)
     columns = [column for column in columns if column in sheet.columns(_OUTSIDE)] or columns
     if len(columns) > 1:
         names = " or ".join(map(sheet.name, columns))

@@ -9,15 +9,15 @@ from itertools import pairwise
 from cryohold.tables.cells import parse_number
 from cryohold.tables.hints import DateOrder
 from cryohold.tables.sheet import Row, Sheet
-from cryohold.tables.stamps import DAY_S, Stamp, is_clock, parse_stamp, utc_offset_s
+from cryohold.tables.stamps import DAY_S, Stamp, is_clock, parse_stamp
+from cryohold.tables.zones import named_offset_s
 
 TIME = (
     r"date\w*|time\w*|stamp|utc|epoch|unix|elapsed|year|hours?|hrs?|days?|minutes|seconds|t [hs]"
     r"|datum|\w*zeit\w*|tijd|fecha|hora|heure|horodat\w*|data|ora|дата|время|час|时间|日期|日時"
 )
-_HOUR = r"hours?|hr|hh|time"
+_HOUR = r"hours?|hr|hh|time|heure|hora|ora|tijd|(uhr)?zeit|stunde"
 _PARTS = ("year|yr|yyyy", "month|mo|mm", "day|dy|dd")
-_ZONE = re.compile(r"\b(?:utc|gmt)(?![a-z])(?: ?[-+] ?\d\d?(?::?\d\d)?)?", re.IGNORECASE)
 _SPELT_ORDERS = {
     DateOrder.DMY: r"\bdd?\W+mm?\W+yy|\btt\W+mm\W+jj",
     DateOrder.MDY: r"\bmm?\W+dd?\W+yy",
@@ -96,9 +96,7 @@ def _in_parts(sheet: Sheet) -> TimeColumn | None:
 
 def stated_offset_s(sheet: Sheet, column: int) -> float | None:
     """The time zone that a heading or the preamble names."""
-    lines = [*sheet.headings[column : column + 2], *sheet.preamble]
-    zones = [zone for line in lines for zone in _ZONE.findall(line)]
-    return utc_offset_s(max(zones, key=len)) if zones else None
+    return named_offset_s("\n".join([*sheet.headings[column : column + 2], *sheet.preamble]))
 
 
 def settle_days(

@@ -11,9 +11,10 @@ from statistics import median
 
 from cryohold.tables.epw import epw_sheet
 from cryohold.tables.hints import NO_HINTS, Hints
+from cryohold.tables.layout import read_table_text
 from cryohold.tables.quantities import METRES_A_SECOND, Quantities
 from cryohold.tables.series import Sample, Series, find_series_sheet, read_series
-from cryohold.tables.sheet import Row, Sheet, read_table_text
+from cryohold.tables.sheet import Row, Sheet
 from cryohold.tables.stamps import DAY_S, EPOCH, parse_stamp
 from cryohold.tables.temperatures import Temperatures, outside_column
 from thermal.interpolation import interpolate
@@ -24,8 +25,15 @@ AMBIENT_RANGE_C = (-70.0, 70.0)
 MAX_WIND_M_S = 80.0
 MAX_SUN_W_M2 = 1500.0
 _WIND = r"wspd|wind\w*|ws\d*m?|speed|sknt"
-_SUN = r"ghi|g h|global|irradiance|(solar|sun|shortwave|radiation)( \w+)* wh? ?m ?2|solar radiation"
-_NOT_A_READING = r"source|uncert|flag|\w*dir\w*|gusts?|chill|°|illum|clearsky|direct|diffuse|m?j"
+_SPEED = r"\w*(speed|spd)\w*"
+_SUN = (
+    r"ghi|g h|global|irradiance|(solar|sun|shortwave|radiation)( \w+)* wh? ?m ?2|solar ?radiation"
+    r"|allsky sfc sw dwn"
+)
+_NOT_A_READING = (
+    r"source|uncert|flag|\w*dir\w*|\w*gusts?|\w*chill|bearing|deg"
+    r"|°|illum|clearsky|direct|diffuse|m?j"
+)
 _LONGEST_GAP_S = 2 * DAY_S
 _START = re.compile(r"(?:(\d{4})-)?(\d\d?-\d\d?(?:[ T].+)?)")
 
@@ -117,7 +125,9 @@ def _weather(
     winds_m_s = [(DESIGN_SPEED_KN if speed_kn is None else speed_kn) * M_S_PER_KNOT] * len(samples)
     suns_w_m2 = [0.0] * len(samples)
     if speed_kn is None and (winds := sheet.columns(_WIND, _NOT_A_READING)):
-        wind = Quantities(sheet, winds[0], METRES_A_SECOND, "m/s")
+        # A column headed plain "Wind" beside one of speeds is the direction.
+        speeds = [column for column in winds if column in sheet.columns(_SPEED)]
+        wind = Quantities(sheet, (speeds or winds)[0], METRES_A_SECOND, "m/s")
         winds_m_s = _filled(samples, wind.read, MAX_WIND_M_S) or winds_m_s
     if suns := sheet.columns(_SUN, _NOT_A_READING):
 

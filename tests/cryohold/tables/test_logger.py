@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from controller.config import InputError
 from cryohold.report.witness import compare
-from cryohold.tables import sheet
+from cryohold.tables import layout
 from cryohold.tables.hints import DateOrder, Hints, Scale
 from cryohold.tables.logger import read_logger
 from cryohold.tables.route import read_route
@@ -58,6 +58,29 @@ LAYOUTS = {
     "spreadsheet days": "Date,Temp °C\n45366.5,-20\n45366.5416666667,-17.5\n",
     "spreadsheet day and time": "Date,Time,Temp °C\n45366,0.5,-20\n45366,0.5416666667,-17.5\n",
     "date in parts": "Year,Month,Day,Hour,Minute,Temp °C\n2024,3,15,12,0,-20\n2024,3,15,13,0,-17.5",
+    "columns aligned with spaces": (
+        "Time Zone:   UTC +08:00\n\nNo.    Time                   Temperature°C   Humidity%RH\n"
+        "1      2024-03-15 20:00:00    -20.0           55.0\n"
+        "2      2024-03-15 21:00:00    -17.5           55.0\n"
+    ),
+    "decimals split off by a comma": (
+        "Date/Time,Unit,Value\n15.03.24 12:00:00,C,-20\n15.03.24 13:00:00,C,-17,5\n"
+    ),
+    "a zone's name in the heading": (
+        "#,Date-Time (EDT),Temp (°C)\n1,03/15/2024 08:00:00,-20\n2,03/15/2024 09:00:00,-17.5\n"
+    ),
+    "a zone's name in the cell": "t,temp_c\n2024-03-15 13:00 CET,-20\n2024-03-15 15:00 CEST,-17.5",
+    "an offset and UTC": (
+        "dt_iso,temp\n2024-03-15 12:00:00 +0000 UTC,-20\n2024-03-15 13:00:00 +0000 UTC,-17.5"
+    ),
+    "French hours": "Date;Heure;Température\n15/03/2024;12h00;-20\n15/03/2024;13h00;-17,5\n",
+    "dew point first": (
+        "Datum;Taupunkt[°C td];Temperatur[°C]\n15.03.24 12:00;-28;-20\n15.03.24 13:00;-28;-17,5\n"
+    ),
+    "a reefer's download": (
+        "Time,Set temp (C),Ambient temp (C),Return air (C)\n"
+        "2024-03-15 12:00,-22,30,-20\n2024-03-15 13:00,-22,30,-17.5\n"
+    ),
     "missing values": CLEAN + "2024-03-15 14:00,NaN\n2024-03-15 15:00,-9999\n2024-03-15 16:00,--\n",
 }
 
@@ -120,7 +143,7 @@ def test_the_file_itself_may_settle_the_order(saved, text):
         (CLEAN + '"2024-03-15 14:00,1\n2024-03-15 15:00,2\n', "line 4: a quotation mark"),
         ("time,temp_c\n13/03/2024 12:00,1\n03/14/2024 12:00,1\n", "line 3.*day and month"),
         ("hours,temp_c\n0,1\n1,2\n", "no real dates"),
-        (CLEAN + "\n" * sheet.MAX_LINES, "limit of 250,000 lines"),
+        (CLEAN + "\n" * layout.MAX_LINES, "limit of 250,000 lines"),
     ],
     ids=lambda value: value[-24:],
 )
@@ -132,7 +155,7 @@ def test_what_cannot_be_read_is_refused_with_the_place_and_cause(saved, text, ca
 def test_a_file_past_the_size_limit_is_refused(saved):
     path = saved(CLEAN)
     with path.open("ab") as file:
-        file.truncate(sheet.MAX_BYTES + 1)
+        file.truncate(layout.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 16 MiB"):
         read_logger(path)
 
@@ -172,3 +195,15 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(saved, text, place,
         assert read_weather(path).times_s[-1] > 0
     with suppress(InputError):
         assert all(leg.spells for leg in read_route(path))
+
+
+def test_an_empty_cell_between_aligned_columns_is_not_filled_from_the_next(saved):
+    text = "Time               Temp °C   RH\n2024-03-15 12:00   -20       55\n"
+    with pytest.raises(InputError, match="line 3 has 2 cells under 3 headings"):
+        read_logger(saved(text + "2024-03-15 13:00             55\n"))
+
+
+def test_readings_whose_time_of_day_is_not_found_are_not_put_at_midnight(saved):
+    rows = "".join(f"2024-03-15,{hour},-20\n" for hour in range(3))
+    with pytest.raises(InputError, match="no time of day"):
+        read_logger(saved("date,klo,temp_c\n" + rows))

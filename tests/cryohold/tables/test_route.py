@@ -100,3 +100,15 @@ def test_a_name_cannot_steer_the_terminal(saved):
 def test_a_doubtful_route_is_refused_with_the_place_and_mend(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read_route(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("last", "legs"), [("Total voyage,72", 2), (",72", 2), ("Home,72", 3), ("Total quay,5", 3)]
+)
+def test_a_last_row_that_sums_the_legs_is_not_sailed_again(saved, last, legs):
+    assert len(read_route(saved(f"leg,hours,temp_c\nA,48,25\nB,24,30\n{last},27\n"))) == legs
+
+
+def test_a_refill_in_litres_is_not_taken_for_kilograms(saved):
+    with pytest.raises(InputError, match="give it in kg"):
+        read_route(saved("leg,hours,temp_c,refill (litres)\nA,48,25,500\n"))

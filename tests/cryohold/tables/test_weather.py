@@ -112,3 +112,25 @@ def test_two_likely_columns_are_refused_until_one_is_chosen(saved):
 def test_weather_that_cannot_serve_is_refused_with_the_cause(saved, text, asked, cause):
     with pytest.raises(InputError, match=cause):
         read_weather(saved(text), **asked)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "sun_w_m2"),
+    [
+        ("temp,feelslike,windgust,windspeed,winddir,solarradiation", "25,27,40,5,270,100", 100),
+        ("ALLSKY_SFC_SW_DWN,T2MDEW,T2M,WS10M", "100,12,25,5", 100),
+        ("tmpf,dwpf,drct,sknt", "77,55,270,9.72", 0),
+        ("Temperature,Wind,Wind Speed,Wind Gust", "77 °F,WSW,11.185 mph,20 mph", 0),
+        ("QN_9,TT_TU,RF_TU,wind_deg,wind_speed", "5,25,84,270,5", 0),
+    ],
+)
+def test_the_columns_of_weather_services_are_told_apart(saved, headings, cells, sun_w_m2):
+    text = f"time,{headings}\n2024-07-13 12:00,{cells}\n2024-07-13 13:00,{cells}\n"
+    outside = read_weather(saved(text)).at(0)
+    assert (outside.ambient_c, outside.sun_w_m2) == (25, sun_w_m2)
+    assert outside.wind_m_s == pytest.approx(5, abs=0.01)
+
+
+def test_a_wind_force_is_not_taken_for_a_speed(saved):
+    with pytest.raises(InputError, match="give it in m/s"):
+        read_weather(saved("date,temp_c,wind (Bft)\n2024-07-13,25,6\n2024-07-14,25,6\n"))

@@ -1,0 +1,32 @@
+"""Time zones, as offsets from UTC."""
+
+import re
+
+# Not CST, IST or BST: each names several zones.
+_NAMED_H = {
+    "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "SAST": 2, "SGT": 8, "HKT": 8,
+    "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+    "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
+}  # fmt: skip
+_NAMES = "|".join(_NAMED_H)
+_OFFSET = re.compile(r"([-+]) ?(\d\d?)(?::?(\d\d))?")
+_FROM_UTC = re.compile(r"\b(?:utc|gmt)(?![a-z])(?: ?[-+] ?\d\d?(?::?\d\d)?)?", re.IGNORECASE)
+
+AFTER_CLOCK = rf"(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?(?: utc)?$|(?:z|utc|gmt|{_NAMES.lower()})\b"
+"""A pattern for the zone that follows a time of day, in lower case."""
+
+
+def offset_s(zone: str) -> float:
+    """Of "UTC+13:00", "-0400", "CEST" or plain "UTC"."""
+    if zone.upper() in _NAMED_H:
+        return _NAMED_H[zone.upper()] * 3600
+    sign, hours, minutes = found.groups("0") if (found := _OFFSET.search(zone)) else "+00"
+    return (int(hours) * 3600 + int(minutes) * 60) * (-1 if sign == "-" else 1)
+
+
+def named_offset_s(text: str) -> float | None:
+    """Of the zone that running text names. None if it names none, or summer and winter time."""
+    if zones := _FROM_UTC.findall(text):
+        return offset_s(max(zones, key=len))
+    names = set(re.findall(rf"\b(?:{_NAMES})\b", text))
+    return offset_s(names.pop()) if len(names) == 1 else None
