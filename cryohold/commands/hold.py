@@ -1,6 +1,6 @@
-from controller.config import load_config
 from cryohold.options import AsJson, SpeedKn, UnitFile
 from cryohold.planning.answer import deliver
+from cryohold.planning.duty import load_shipment
 from cryohold.planning.holding import hold_answer
 from cryohold.planning.options import Days, FromC, RequiredAmbient, ToC, outside
 
@@ -15,5 +15,5 @@ def hold(
     as_json: AsJson = False,
 ) -> None:
     """How long the cargo keeps with no cooling; with --days, the largest K that would do."""
-    answer = hold_answer(load_config(unit), outside(ambient_c, speed_kn), from_c, to_c, days)
+    answer = hold_answer(load_shipment(unit), outside(ambient_c, speed_kn), from_c, to_c, days)
     deliver(answer, as_json)

@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from controller.config import InputError, load_config
+from controller.config import InputError
 from cryohold.options import Ambient, AsJson, HtmlFile, SpeedKn, UnitFile, WeatherFile, between
 from cryohold.planning.answer import deliver
-from cryohold.planning.duty import CoolantName, duty_of
+from cryohold.planning.duty import CoolantName, duty_of, load_shipment
 from cryohold.planning.options import Days, OptionalFromC, outside
 from cryohold.planning.plan_answers import steady_answer, voyage_answer
 from cryohold.planning.plans import plan_steady, plan_voyage, weather_legs
@@ -65,10 +65,10 @@ def plan(
     if start is not None and weather is None:
         raise InputError("--start chooses a date in a weather file; give --weather too")
     refuse_overwriting([unit, weather, route], [html])
-    config, hints = load_config(unit), Hints(dates, degrees, column, encoding)
+    config, hints = load_shipment(unit), Hints(dates, degrees, column, encoding)
     duty = duty_of(config, coolant)
     hours = days * HOURS_PER_DAY if days else hours
-    loaded_c = duty.setpoint_c if from_c is None else from_c
+    loaded_c = config.cargo.setpoint_c if from_c is None else from_c
     legs: list[Leg] = []
     if route:
         legs = read_route(route, hints, speed_kn)

@@ -1,8 +1,12 @@
 """From a unit file to the physics' view of it."""
 
 from enum import StrEnum
+from pathlib import Path
 
-from controller.config import InputError, UnitConfig
+from controller.config import InputError, UnitConfig, parse_config
+from controller.config.toml_file import read_toml
+from controller.core.status import Settings
+from controller.core.window import Window
 from thermal import coolants
 from thermal.air_cooler import AirCooler
 from thermal.loads import Duty
@@ -12,6 +16,11 @@ from thermal.weather import Outside
 class CoolantName(StrEnum):
     NITROGEN = "nitrogen"
     CO2 = "co2"
+
+
+def load_shipment(path: Path) -> UnitConfig:
+    """A unit file that need have no probes, since a plan may be for a box that is not fitted."""
+    return parse_config({"probes": {"air": {"role": "air"}}} | read_toml(path), str(path))
 
 
 def duty_of(config: UnitConfig, name: CoolantName = CoolantName.NITROGEN) -> Duty:
@@ -28,7 +37,7 @@ def duty_of(config: UnitConfig, name: CoolantName = CoolantName.NITROGEN) -> Dut
     return Duty(
         config.box,
         config.load,
-        cargo.setpoint_c,
+        _held_c(config),
         coolant,
         config.charge_kg * denser,
         config.safe_charge_kg * denser,
@@ -38,6 +47,13 @@ def duty_of(config: UnitConfig, name: CoolantName = CoolantName.NITROGEN) -> Dut
         cargo.o2_min_pct,
         cargo.co2_max_pct,
     )
+
+
+def _held_c(config: UnitConfig) -> float:
+    """Just over an injury limit, the controller holds the air a little warmer than the setpoint."""
+    settings = Settings(config.cargo.setpoint_c, config.cargo.band_k)
+    held_c = Window.of(settings, config.cargo.injury_c).target_c
+    return held_c if held_c > Window.of(settings, None).target_c else settings.setpoint_c
 
 
 def _fans_w(config: UnitConfig) -> float:

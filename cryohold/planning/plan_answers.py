@@ -164,7 +164,7 @@ def _charts(duty: Duty, plan: Voyage) -> list[Chart]:
     temperatures = [
         Line("Outside", edges_h, [s.outside.ambient_c for s in stretches for _ in range(2)]),
         Line("Cargo, if cooled throughout", edges_h[1::2], [s.cargo_c for s in stretches]),
-        Line("Setpoint", [0, plan.hours], [duty.setpoint_c] * 2, "limit"),
+        Line("Air, as held", [0, plan.hours], [duty.setpoint_c] * 2, "limit"),
     ]
     tank = [Line("Left", edges_h, tank_kg), Line("Empty", [0, plan.hours], [0, 0], "limit")]
     return [Chart("In the tank", "kg", tank), Chart("Temperature", "°C", temperatures)]

@@ -158,8 +158,8 @@ def _cold_warnings(
         listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
         coldest_c = min(stretch.cargo_c for stretch in stretches)
         yield (
-            f"{_cannot_heat(f'{listed}:', cargo, duty)} The cargo's mean falls to "
-            f"{coldest_c:.1f} °C, and its outer layer further."
+            f"{_cannot_heat(f'{listed}:', cargo, duty)} The cargo's mean is "
+            f"{coldest_c:.1f} °C at its lowest, and its outer layer is colder."
         )
 
 

@@ -1,3 +1,5 @@
+import json
+import subprocess
 import sys
 
 import pytest
@@ -88,3 +90,25 @@ def test_the_daemon_holds_the_superfreezer_at_minus_50_c_on_nitrogen(cli, tmp_pa
     assert -51 <= min(true_air_c[600:]) <= max(true_air_c[600:]) <= -49
     found = cli("report", place.path, "--json").json
     assert (found["held"], found["air"]["mean_c"]) == (True, pytest.approx(-50, abs=0.5))
+
+
+def test_a_van_with_no_probes_can_be_planned_for(cli, tmp_path):
+    van = tmp_path / "van.toml"
+    van.write_text('[container]\npreset = "van"\n[cargo]\npreset = "wine"\n')
+    assert cli("hold", van, "--ambient", -5, "--from", 5, "--to", 0, "--json").json["hold_h"] > 24
+    assert cli("plan", van, "--ambient", 30, "--json").json["ln2_kg_day"] > 0
+
+
+def test_coolprop_adds_nothing_to_the_json_of_a_fresh_process():
+    command = [
+        sys.executable,
+        "-m",
+        "cryohold",
+        "reefer",
+        SUPERFREEZER,
+        "--ambient",
+        "34",
+        "--json",
+    ]
+    figures = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert figures["tewi_kg"] == pytest.approx(214_464, rel=1e-4)
