@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from controller.core.safety import ENTRY_CO2_MAX_PCT, ENTRY_O2_MAX_PCT, ENTRY_O2_MIN_PCT
 from cryohold.dashboard.freshness import Freshness
 from cryohold.dashboard.state import UnitState
 from cryohold.dashboard.triage import Group, Notice, group_of, notices_of
@@ -61,8 +62,7 @@ class Sighting:
     @property
     def safe_for_s(self) -> float:
         """How much longer "safe to enter" may be shown without further news; 0 if it may not."""
-        state = self.unit.state
-        vouched = self.contact is Contact.LIVE and state.entry_safe and state.state == "stopped"
+        vouched = self.contact is Contact.LIVE and _says_safe(self.unit.state)
         return max(0.0, ENTRY_TRUST_S - self.age_s) if vouched and self.age_s is not None else 0.0
 
 
@@ -151,6 +151,18 @@ class Fleet:
     def _put(self, unit: Unit) -> None:
         with self._lock:
             self._units[unit.id] = unit
+
+
+def _says_safe(state: UnitState) -> bool:
+    """A unit's word counts only if nothing else in its message belies it."""
+    return bool(
+        state.entry_safe
+        and state.state == "stopped"
+        and not state.valve_open
+        and state.o2_pct is not None
+        and ENTRY_O2_MIN_PCT <= state.o2_pct <= ENTRY_O2_MAX_PCT
+        and (state.co2_pct or 0.0) <= ENTRY_CO2_MAX_PCT
+    )
 
 
 def _real_stamp_utc_s(state: UnitState) -> float | None:

@@ -48,7 +48,8 @@ def test_safe_to_enter_lapses_at_the_first_missed_report_and_the_unit_is_silent_
 @pytest.mark.parametrize(
     "changes",
     [{"entry_safe": value} for value in (False, None, "true", "false", [1], 2)]
-    + [{"state": "holding"}],
+    + [{"o2_pct": value} for value in (None, 3.0, 19.4, 30.0)]
+    + [{"state": "holding"}, {"valve_open": True}, {"co2_pct": 2.0}],
 )
 def test_only_a_plain_yes_from_a_stopped_unit_is_safe_to_enter(ship, changes):
     ship.hear(**SAFE | changes)
