@@ -176,6 +176,7 @@ def test_the_backlog_is_paced(tmp_path, mosquitto, heard):
 def test_resend_serves_a_range_again_byte_for_byte(tmp_path, mosquitto, heard):
     with SteppedUnit(tmp_path, Broker(mosquitto.url)) as unit:
         unit.run(1800)
+        wait_for(lambda: 30 in seqs(heard))
         assert unit.ask("resend", 2, last=30)["ok"]
         wait_for(lambda: seqs(heard).count(30) == 2)
         assert "the store holds rows 1 to" in unit.ask("resend", 999)["reason"]
