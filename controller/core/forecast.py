@@ -32,7 +32,7 @@ def forecast(
 ) -> Forecast:
     load, air_c = cooling.load, cooling.window.target_c
     left_kg = 0.0 if tank_empty else max(inventory.left_kg, 0.0)
-    if not load.known and cooling.running_s < SECONDS_PER_HOUR / 4:
+    if not (load.known or cooling.leaking(plant)) and cooling.running_s < SECONDS_PER_HOUR / 4:
         left_h = 0.0 if tank_empty else None
         return Forecast(left_kg, inventory.weighed, inventory.used_kg, None, left_h, eta_h=eta_h)
     cooling_kj_kg = plant.cooling_kj_kg(air_c)

@@ -15,6 +15,7 @@ _FLOW_DRIFT_PER_H = 1e-5
 _FLOW_LIMITS = (0.3, 2.5)
 # The ship's motion makes neighbouring weighings alike: a minute holds about this many new ones.
 _INDEPENDENT_WEIGHINGS = 30.0
+_SWELLS_S, _HEAVE_SHARE = 30.0, 0.03
 _SCALE_FLOOR_KG2 = 0.25
 _JUMP_SIGMAS, _JUMP_KG, _JUMP_PERIODS = 5.0, 20.0, 3
 _FROZEN_AFTER_KG = 20.0
@@ -87,22 +88,23 @@ class Inventory:
             self.flow_variance + _FLOW_DRIFT_PER_H * hours, (TOLERANCE / _SIGMAS) ** 2
         )
         if weighings.count:
-            self._weigh(weighings, drawn_kg, proved)
+            self._weigh(weighings, period.elapsed_s, drawn_kg, proved)
         else:
             self.weighed = False
 
-    def _weigh(self, weighings: Weighings, drawn_kg: float, proved: bool) -> None:
+    def _weigh(self, weighings: Weighings, span_s: float, drawn_kg: float, proved: bool) -> None:
         mean_kg = weighings.sum_kg / weighings.count
         spread_kg2 = max(weighings.sum_kg2 / weighings.count - mean_kg**2, 0.0)
         noise_kg2 = _SCALE_FLOOR_KG2 + spread_kg2 / min(weighings.count, _INDEPENDENT_WEIGHINGS)
+        if span_s < _SWELLS_S:  # too short to have seen the motion, let alone averaged it
+            noise_kg2 += (_HEAVE_SHARE * mean_kg) ** 2
         still = math.isclose(mean_kg, self.last_weight_kg, abs_tol=1e-6)
         self.unseen_kg = self.unseen_kg + drawn_kg * proved if still else 0.0
         self.last_weight_kg = mean_kg
         if self.scale_frozen:
             self.weighed = False
         elif not self.weighed:
-            # A lone first weighing has the whole of the ship's motion in it.
-            self._reset(mean_kg, noise_kg2 + (0.03 * mean_kg) ** 2 / weighings.count)
+            self._reset(mean_kg, noise_kg2)
             self.weighed = True
         elif not (still and proved):
             self._correct(mean_kg - drawn_kg / 2, noise_kg2)

@@ -12,7 +12,7 @@ _RECENT_S = 900.0
 _DAILY_S = 12 * SECONDS_PER_HOUR
 _KNOWN_AFTER_S = 300.0
 _STEP_CHANGE = 1.6
-_REWIND_S = 900.0
+_MARK_S, _MARKS = 300.0, 4
 _LINER_LAG_S = 200.0
 _ERR_WARM = 0.9
 # A guess that is too high overcools, so for chillable cargo only this much of it is trusted.
@@ -39,7 +39,7 @@ class Load:
     """The cooling that the air has lately taken."""
     means: Means = Means()
     earlier: list[Means] = field(default_factory=list)
-    """The means at the last two marks, since a fault is noticed only after it has misled them."""
+    """The means at the last few marks, since a fault is noticed only after it has misled them."""
 
     @property
     def known(self) -> bool:
@@ -100,8 +100,8 @@ class Load:
 
     def _average(self, duty: float, dt_s: float) -> None:
         means = self.means
-        if not self.earlier or means.age_s - self.earlier[-1].age_s >= _REWIND_S:
-            self.earlier = [*self.earlier[-1:], means]
+        if not self.earlier or means.age_s - self.earlier[-1].age_s >= _MARK_S:
+            self.earlier = [*self.earlier, means][-_MARKS:]
         age_s = means.age_s + dt_s
         weight = max(dt_s / age_s, min(dt_s / _RECENT_S, 1.0))
         unexplained = means.unexplained + weight * (duty - self.explained - means.unexplained)
@@ -115,13 +115,13 @@ class Load:
         )
 
     def rewind(self) -> None:
+        """Back to before a fault that has just been noticed."""
         if self.earlier:
-            self.means, self.earlier = self.earlier[0], []
+            self.means, self.earlier = self.earlier[0], self.earlier[:1]
 
     def fall_back(self, observed_duty: float) -> None:
         """The probes are gone, and may have lied before they went. Keep the best figure."""
-        if sound := [means for means in self.earlier if means.age_s >= _KNOWN_AFTER_S]:
-            self.means, self.earlier = sound[0], []
-        elif not self.known:
+        self.rewind()
+        if not self.known:
             duty = max(observed_duty + max(self.cargo.storing, 0.0), 0.0)
-            self.means = Means(_KNOWN_AFTER_S, duty - self.explained, duty)
+            self.means, self.earlier = Means(_KNOWN_AFTER_S, duty - self.explained, duty), []

@@ -32,7 +32,7 @@ _MOST_UNEXPLAINED = 0.4
 _USUAL_PERIOD_S = 120.0
 # How far to lean to the slower probe, by the fitted lags: the air's must be short enough for a
 # probe's, and the probe's long enough for the air's.
-_LEAN_BY_SETTLE = ((70.0, 110.0), (0.8, 0.0))
+_LEAN_BY_SETTLE = ((70.0, 110.0), (0.9, 0.0))
 _LEAN_BY_PROBE = ((20.0, 28.0), (0.0, 1.0))
 
 

@@ -73,6 +73,17 @@ def test_a_scale_notices_a_refill_by_itself():
     assert last(outcome).forecast.ln2_kg == pytest.approx(outcome.samples[-1].tank_kg, abs=5)
 
 
+def test_a_command_just_after_boot_does_not_make_it_believe_a_heaving_scale():
+    config = unit_config(sensors={"scale": {"channel": 1, "high": 3000}})
+    core, container = Controller(config), build_container(config)
+    for second in range(2400):
+        if second in (1, 2, 64):
+            core.command("start")
+        step = core.step(container.read())
+        container.write(step.outputs)
+    assert step.status.learned.heat_w == pytest.approx(48.8 * 50, rel=0.15)
+
+
 def test_a_frozen_scale_is_set_aside():
     config = unit_config()
     core, container = Controller(config), build_container(config)

@@ -123,4 +123,5 @@ def test_probes_lost_early_leave_the_best_figure_so_far(at_h):
 def test_wall_probes_pull_chillable_cargo_down_without_harm():
     config = unit_config(cargo={"preset": "apples"}, probes=probes(left="wall", right="wall"))
     outcome = sail(2, config=config, traits=Traits(liner_depth=0), ambient_c=35, start_c=4.0)
-    assert -1.1 < air_range_c(outcome)[0] < 2
+    assert air_range_c(outcome)[0] > -1.1
+    assert outcome.samples[-1].cargo_c < 3.9
