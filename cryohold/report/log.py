@@ -57,6 +57,13 @@ class Log:
     ln2_used_kg: float
     valve_cycles: int
 
+    @property
+    def begun(self) -> bool:
+        """False if the trip's first rows were pruned, were in a damaged store, or are to come."""
+        damaged = any(event.text("problem") == "damaged" for event in self.of_kind("store"))
+        opens = self.first is not None and (self.first.kind == "trip" or self.first.record.seq == 1)
+        return opens and not damaged
+
     def of_kind(self, *kinds: str) -> list[Event]:
         return [event for event in self.events if event.kind in kinds]
 

@@ -36,7 +36,7 @@ def title(findings: Findings) -> str:
 
 
 def is_good(findings: Findings) -> bool:
-    complete = findings.chain.ok and findings.unknown_s < TOLERATED_S
+    complete = findings.chain.ok and findings.log.begun and findings.unknown_s < TOLERATED_S
     return complete and findings.reached_band and not _strayed(findings)
 
 
@@ -62,6 +62,8 @@ def verdict(findings: Findings) -> str:
     if excursions := findings.excursions:
         longest = lasting(max(excursion.outside_s for excursion in excursions))
         sentences.append(f"Excursions: {len(excursions)}, the longest {longest} outside it.")
+    if not findings.log.begun:
+        sentences.append("The beginning of the trip is not in this record.")
     if findings.unknown_s:
         sentences.append(f"The temperature is unknown for {lasting(findings.unknown_s)}.")
     uncounted = {

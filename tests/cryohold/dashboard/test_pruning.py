@@ -50,7 +50,7 @@ def test_past_its_limit_the_file_keeps_the_newest_rows_of_every_unit(path, rows)
     assert run_sql(path, listed.format("minutes")) == run_sql(path, listed.format("records"))
     with HistoryReader(path, "box-1") as history:
         assert history.series(0, START_UTC_S + 3600).columns["air_c"] == []
-    assert "Held" in html_report(held(path))
+    assert "The beginning of the trip is not in this record." in html_report(held(path))
 
 
 def test_pruned_rows_are_neither_asked_for_nor_taken_again(path, rows):

@@ -171,3 +171,16 @@ def test_what_is_not_a_store_is_refused_by_name(cli, tmp_path, content):
         (tmp_path / "odd").write_bytes(content)
     refused = cli("report", tmp_path / "odd")
     assert (refused.code, str(tmp_path / "odd") in refused.err) == (2, True)
+
+
+def test_a_trip_that_has_lost_its_beginning_is_not_proven(store):
+    rows, _ = read_store(
+        store([minute(1, -20.0), *(minute(n, -5.0) for n in range(2, 30)), *steady(30, 90)])
+    )
+    assert "Not held." in html_report(rows)
+    assert "Not proven." in html_report(rows[30:])
+
+
+def test_a_store_begun_after_damage_proves_nothing_of_the_trip_before_it(cli, store):
+    found = cli("report", store([event("store", 0, problem="damaged"), *steady(1, 90)]), "--json")
+    assert found.json["verdict"].startswith("Not proven.")
