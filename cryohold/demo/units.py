@@ -9,6 +9,7 @@ from controller.link import Broker
 from controller.store import StorePlace
 from cryohold.demo.boxes import config_of, shipment_of
 from cryohold.demo.governor import Governor
+from cryohold.demo.port_calls import SENDER, PortCalls
 from cryohold.simulation.container import build_container
 from sim_hal import SimulatedContainer
 from sim_hal.scenario import Scenario, TrueBox
@@ -32,10 +33,13 @@ def cooling_units(
             container = containers[unit_id] = _container(number)
             place = StorePlace(folder / f"{unit_id}.sqlite3", unit_id, simulated=True)
             pace = Governor(_CORE_SHARE / count).rest
-            daemons.append(Daemon(config, container, place, broker, SimulatedClock(), speed, pace))
+            daemon = Daemon(config, container, place, broker, SimulatedClock(), speed, pace)
+            daemon.on_tick.append(PortCalls(daemon, container, shipment_of(number).eta_h).on_tick)
+            daemons.append(daemon)
         for number, daemon in enumerate(daemons, start=1):
             running.enter_context(daemon)
-            answers += [daemon.submit("eta", shipment_of(number).eta_h), daemon.submit("start")]
+            answers.append(daemon.submit("eta", shipment_of(number).eta_h, sender=SENDER))
+            answers.append(daemon.submit("start", sender=SENDER))
         # On the way out all halt first, so that none is waited for while the others run on.
         for daemon in daemons:
             running.callback(daemon.halt)

@@ -1,11 +1,15 @@
 import asyncio
+from dataclasses import replace
 
 import pytest
 
 from controller.link import Broker
+from cryohold.demo import units
+from cryohold.demo.boxes import shipment_of
 from cryohold.demo.broker import embedded_broker
 from cryohold.demo.governor import Governor
 from tests.support.mosquitto import Listener
+from tests.support.rows import stored
 from tests.support.waiting import wait_for
 
 
@@ -36,3 +40,16 @@ def test_a_busy_loop_is_held_to_its_share_of_a_core():
 def test_a_loop_within_its_share_never_rests():
     governor = Governor(0.1)
     assert not any(governor.rest_s(0.005 * tick, 1000 + 0.1 * tick) for tick in range(100))
+
+
+def test_left_running_a_box_is_refilled_at_each_arrival_and_raises_no_alarm(tmp_path, monkeypatch):
+    monkeypatch.setattr(units, "shipment_of", lambda number: replace(shipment_of(number), eta_h=1))
+    monkeypatch.setattr(units, "_CORE_SHARE", 1.0)
+    with units.cooling_units(1, None, tmp_path, speed=10_000) as containers:
+        wait_for(lambda: containers["box-1"].t_s > 1.5 * 3600, "an hour and a half")
+    store = tmp_path / "box-1.sqlite3"
+    commands = [(row["command"], row["ok"]) for row in stored(store, "command")]
+    assert commands[:4] == [("eta", 1), ("start", 1), ("refill", 1), ("eta", 1)]
+    tank_kg = [row["ln2_kg"] for row in stored(store, "minute")]
+    assert tank_kg[65] > tank_kg[55] + 10
+    assert stored(store, "alarm") == []
