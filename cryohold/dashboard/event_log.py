@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from controller.alarms import ALARMS
 from controller.record import Record
-from cryohold.dashboard.history.reader import Event
 from cryohold.dashboard.state import plain_text
+from cryohold.report.log import Event
 
 _BOOTS = {
     "first": "Unit switched on",

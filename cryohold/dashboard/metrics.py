@@ -7,8 +7,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from cryohold.dashboard.fleet import Contact, Fleet, Sighting
+from thermal.units import SECONDS_PER_HOUR
 
-_HOUR_S = 3600
 _BAR_PA = 100_000
 _KG_G = 1000
 
@@ -21,8 +21,8 @@ _READINGS = {
     "door_closed": ("door_closed", 1, "Whether the door is shut."),
     "tank_pascals": ("tank_bar", _BAR_PA, "Absolute tank pressure."),
     "nitrogen_grams": ("ln2_kg", _KG_G, "Liquid nitrogen left."),
-    "nitrogen_left_seconds": ("ln2_left_h", _HOUR_S, "How long the nitrogen will last."),
-    "eta_seconds": ("eta_h", _HOUR_S, "Time until arrival."),
+    "nitrogen_left_seconds": ("ln2_left_h", SECONDS_PER_HOUR, "How long the nitrogen will last."),
+    "eta_seconds": ("eta_h", SECONDS_PER_HOUR, "Time until arrival."),
     "oxygen_ratio": ("o2_pct", 0.01, "Oxygen in the box."),
     "carbon_dioxide_ratio": ("co2_pct", 0.01, "Carbon dioxide in the box."),
     "heat_watts": ("heat_w", 1, "The learned heat load."),

@@ -12,7 +12,7 @@ from cryohold.tables.quantities import HOURS, KILOGRAMS, METRES_A_SECOND, Quanti
 from cryohold.tables.sheet import Row, Sheet
 from cryohold.tables.temperatures import TEMPERATURE, Temperatures, outside_column
 from cryohold.tables.weather import AMBIENT_RANGE_C, MAX_SUN_W_M2, MAX_WIND_M_S
-from thermal.units import M_S_PER_KNOT
+from thermal.units import M_S_PER_KNOT, SECONDS_PER_HOUR
 from thermal.voyage import FULL, MAX_HOURS, Leg, steady_leg
 from thermal.weather import DESIGN_SPEED_KN, Outside, clear_sky_w_m2
 
@@ -94,7 +94,7 @@ class _LegReader:
 
     def hours(self, row: Row) -> float:
         hours = self._hours.read(row)
-        if hours is None or hours < 1 / 3600:
+        if hours is None or hours < 1 / SECONDS_PER_HOUR:
             raise self._sheet.cell_error(row, self._duration, "is no duration; give one above 0")
         return hours
 

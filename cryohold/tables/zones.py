@@ -2,6 +2,8 @@
 
 import re
 
+from thermal.units import SECONDS_PER_HOUR
+
 # Not CST, IST or BST: each names several zones.
 _NAMED_H = {
     "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "SAST": 2, "SGT": 8, "HKT": 8,
@@ -19,9 +21,9 @@ AFTER_CLOCK = rf"(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?(?: utc)?$|(?:z|utc|gmt|{_NAM
 def offset_s(zone: str) -> float:
     """Of "UTC+13:00", "-0400", "CEST" or plain "UTC"."""
     if zone.upper() in _NAMED_H:
-        return _NAMED_H[zone.upper()] * 3600
+        return _NAMED_H[zone.upper()] * SECONDS_PER_HOUR
     sign, hours, minutes = found.groups("0") if (found := _OFFSET.search(zone)) else "+00"
-    return (int(hours) * 3600 + int(minutes) * 60) * (-1 if sign == "-" else 1)
+    return (int(hours) * SECONDS_PER_HOUR + int(minutes) * 60) * (-1 if sign == "-" else 1)
 
 
 def named_offset_s(text: str) -> float | None:

@@ -9,6 +9,7 @@ from typing import Self
 
 from controller.record import Record
 from cryohold.dashboard.history.schema import later_steps_s
+from cryohold.report.log import Event
 
 MAX_POINTS = 240
 _MINUTE_S = 60
@@ -38,12 +39,6 @@ class Series:
     step_s: float
     """The time that each point stands for."""
     columns: dict[str, list[float | None]]
-
-
-@dataclass(frozen=True, slots=True)
-class Event:
-    utc_s: float
-    record: Record
 
 
 @dataclass(frozen=True, slots=True)
