@@ -16,7 +16,9 @@ from controller.core.window import Window
 from thermal.interpolation import clamp
 
 # While the box is surveyed, smaller doses leave room for their target to sway.
-_SURVEY_SWING, _SURVEY_SWAY = 0.45, 0.35
+_SURVEY_SWING, _SURVEY_SWAY, _DOWNWARD_SHARE = 0.45, 0.38, 0.65
+# The dose grows by no more than this at a time, so that the rhythm can follow it.
+_DOSE_GROWTH = 1.12
 # Wall probes give the air only roughly, so less of the band is spent on the swing.
 _WALL_SWING = 0.4
 _BLIND_SWING = 0.7
@@ -24,7 +26,7 @@ _SHORTEST_BLIND_DOSE_S = 3.0
 # Without flow the valve is still tried, gently: flat out, it would overcool when flow came back.
 _STARVED_DUTY, _STARVED_DUTIES = 1.5, (0.02, 0.7)
 # A pull-down ends on a glide, so that an error in the response falls on the warm side.
-_GLIDE_SHARE, _GLIDE_S, _CHILLABLE_GLIDE_S = 0.7, 130.0, 250.0
+_GLIDE_SHARE, _GLIDE_S, _CHILLABLE_GLIDE_S = 0.7, 170.0, 250.0
 # A wall trails the air by minutes, so air that was steered by it any faster would overshoot.
 _WALL_GLIDE_SHARE, _WALL_GLIDE_S = 1.0, 600.0
 
@@ -59,8 +61,8 @@ class Dosing:
         elif strategy == "adaptive" and tracking.survey_due:
             room_k = min(window.target_c - window.low_c, window.high_c - window.target_c)
             sway = tracking.survey.sway if tracking.survey else 0.0
-            if plant.chillable and not tracking.fitted:
-                sway = (1 + sway) / 2  # upward only, while the true swing is unknown
+            if sway < 0:  # a dip does more harm than a rise, and most while the swing is unknown
+                sway *= 0.0 if plant.chillable and not tracking.fitted else _DOWNWARD_SHARE
             window = window.narrowed(_SURVEY_SWING, sway * _SURVEY_SWAY * room_k)
         glide_k = 0.0 if strategy == "thermostat" else self.glide_k
         self.aim = window.narrowed(1.0, glide_k + (wall_k or 0.0))
@@ -74,7 +76,9 @@ class Dosing:
         # A wall may hide most of the air's swing, so what its probes show sizes no dose.
         response = Response.assumed(plant) if by_walls else tracking.response
         self.pull_k_s = response.pull_k_s
+        most_s = self.adaptive.dose_s * _DOSE_GROWTH + 0.2
         self.adaptive.plan(response, duty, self.aim)
+        self.adaptive.dose_s = min(self.adaptive.dose_s, most_s)
 
     def by_sight(
         self,

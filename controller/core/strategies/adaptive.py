@@ -9,7 +9,7 @@ from thermal.interpolation import clamp
 
 # Shares of the window. The rest is left for probe offsets and for the model's error.
 _PLANNED_SWING = 0.82
-_HARD_SWING = 0.92
+_HARD_SWING = 0.9
 
 
 @dataclass(slots=True)
