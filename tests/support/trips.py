@@ -23,13 +23,30 @@ def minute(number: int, air_c: float | None = None, **changes: Value) -> Entry:
     air_c = round(-20 + 0.2 * math.sin(number), 2) if air_c is None else air_c
     spread = {"mean": air_c, "min": round(air_c - 0.4, 2), "max": round(air_c + 0.4, 2)}
     fields: dict[str, Value] = {
-        **{"span_s": 60.0, "state": "holding", "state_code": 3, "setpoint_c": -20.0, "band_k": 1.0},
-        **{"air_c": air_c, "air_min_c": spread["min"], "air_max_c": spread["max"]},
+        "span_s": 60.0,
+        "state": "holding",
+        "state_code": 3,
+        "setpoint_c": -20.0,
+        "band_k": 1.0,
+        "air_c": air_c,
+        "air_min_c": spread["min"],
+        "air_max_c": spread["max"],
         **{f"probe_{name}_{what}_c": c for name in ("front", "door") for what, c in spread.items()},
-        **{"measured_s": 60.0, "in_band_s": 60.0 * (abs(air_c + 20) <= 1), "cooling_s": 60.0},
-        **{"valve_s": 10.0, "door_open_s": 0, "valve_cycles": 1, "tank_bar": 1.89, "o2_pct": None},
-        **{"co2_pct": None, "damper_fresh": 0.0, "fan_speed": 0.0, "heat_w": 3100.0},
-        **{"ln2_kg": 1780 - number * 0.5 % 1700, "ln2_used_kg": number * 0.5, "ln2_left_h": 50.0},
+        "measured_s": 60.0,
+        "in_band_s": 60.0 * (abs(air_c + 20) <= 1),
+        "cooling_s": 60.0,
+        "valve_s": 10.0,
+        "door_open_s": 0,
+        "valve_cycles": 1,
+        "tank_bar": 1.89,
+        "o2_pct": None,
+        "co2_pct": None,
+        "damper_fresh": 0.0,
+        "fan_speed": 0.0,
+        "heat_w": 3100.0,
+        "ln2_kg": 1780 - number * 0.5 % 1700,
+        "ln2_used_kg": number * 0.5,
+        "ln2_left_h": 50.0,
     }
     return event("minute", number, **fields | changes)
 
