@@ -57,7 +57,7 @@ class FlowCheck:
         if measured is None:
             return None
         gain, error, ripple_k = measured
-        if gain - 2 * error > _LEAST_GAIN:
+        if gain - 3 * error > _LEAST_GAIN and gain * ripple_k > _LEAST_RIPPLE_K:
             self.failures, self.proved_ago_s = 0, 0.0
             return gain if error < _PRECISE * gain else None
         if warm and gain + 2 * error < _LEAST_GAIN and ripple_k > _LEAST_RIPPLE_K:

@@ -8,7 +8,7 @@ from controller.core.safety import ENTRY_O2_MIN_PCT
 from thermal.atmosphere import ENTRAINMENT_KG_KG, FRESH_O2_PCT, gas_density_kg_m3
 from thermal.units import SECONDS_PER_HOUR
 
-_SURELY_LOW_PCT = ENTRY_O2_MIN_PCT - 0.3
+_CALIBRATION_PCT = 0.8
 
 
 @dataclass(slots=True)
@@ -29,7 +29,7 @@ class O2Check:
         """`flowing`: the nitrogen must be taken to have arrived."""
         if o2_pct is not None and o2_pct < ENTRY_O2_MIN_PCT:
             self.most_o2_pct, self.deaf = FRESH_O2_PCT, False
-        elif o2_pct is not None and flowing and self.most_o2_pct < _SURELY_LOW_PCT:
+        elif o2_pct is not None and flowing and o2_pct > self.most_o2_pct + _CALIBRATION_PCT:
             self.deaf = True
         if door_open:
             self.most_o2_pct = FRESH_O2_PCT

@@ -15,6 +15,8 @@ from thermal.interpolation import clamp
 _LONGEST_GAP_S = 120.0
 # A valve that has grown stronger overcools, so that is followed sooner than a weakening one.
 _GAIN_RATE, _GAIN_RATE_WHEN_STRONG, _STRONG = 0.05, 0.5, 1.2
+# An early fit is rough, so it may lower the pull, and enlarge the dose, only by this factor.
+_EARLY_FALL = 1.8
 # The least of the air's ripple that a wall passes on to its probes.
 _SHOWN_BY_WALLS = 0.3
 
@@ -80,6 +82,9 @@ class Tracking:
     def _advance(self, survey: Survey) -> None:
         response = survey.advance()
         if response is not None:
+            if not survey.finished:
+                boost = max(self.response.pull_k_s / _EARLY_FALL / response.pull_k_s, 1.0)
+                response = replace(response, reach_k=response.reach_k * boost)
             self._adopt(response, survey.trace)
         if survey.finished:
             self.survey, self.survey_due = None, response is None

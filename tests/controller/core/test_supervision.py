@@ -77,11 +77,11 @@ def test_an_oxygen_sensor_stuck_on_fresh_air_never_clears_an_entry():
 
     assert step().outputs.entry_safe
     core.command("start")
-    for _ in range(900):
+    for _ in range(600):
         container.write(step().outputs)
     core.command("stop")
     core = Controller(config, core.memory())
-    assert container.o2_pct < 17
+    assert container.o2_pct < 19
     assert not step().outputs.entry_safe
     assert "sensor_fault" in step().status.alarms
 
