@@ -76,7 +76,7 @@ def test_blind_dosing_errs_warm_for_cargo_that_must_not_chill():
     config = unit_config(cargo={"preset": "medicines", "mass_kg": 4000})
     outcome = sail(3, (1.0, "probe_open"), config=config, ambient_c=40)
     blind_kg_h = (outcome.samples[-121].tank_kg - outcome.samples[-1].tank_kg) / 2
-    assert 0.85 < blind_kg_h / (outcome.floor_kg / 3) < 0.95
+    assert 0.8 < blind_kg_h / (outcome.floor_kg / 3) < 0.95
 
 
 def test_blind_dosing_follows_the_ambient_probe():

@@ -51,7 +51,7 @@ def test_after_the_warning_the_wish_passes_but_entry_is_never_safe():
     assert warned(30).veto(EVERYTHING, 30) == Outputs(True, True, 0.4, 0.7, sounder=True)
 
 
-@pytest.mark.parametrize(("valve", "shutoff"), product([False, True], repeat=2))
+@pytest.mark.parametrize(("valve", "shutoff"), list(product([False, True], repeat=2)))
 def test_the_veto_opens_nothing_that_was_not_wanted(valve, shutoff):
     wanted = Outputs(valve, shutoff)
     assert warned(60).veto(wanted, 30) is wanted
