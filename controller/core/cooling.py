@@ -21,7 +21,6 @@ _SETTLED_AFTER_S = 600.0
 _GLIMPSED_AFTER_S = 240.0
 _SIZING_S = 30.0
 _TEST_SHARE, _LONGEST_TEST_S = 0.7, 30.0
-_LEAN_K = 0.5
 
 
 @dataclass(slots=True)
@@ -37,12 +36,14 @@ class Cooling:
     air_c: float | None = None
     wall_c: float | None = None
     lean_k: float = 0.0
+    """Which of two disagreeing probes to favour: the warmer if positive."""
     running_s: float = 0.0
     """How long nitrogen has been allowed, and has arrived, without a break."""
     holding: bool = False
     holding_s: float = 0.0
     sized_ago_s: float = 0.0
     warm_k_s: float = 0.0
+    """The air's error, summed since the last lesson."""
 
     @classmethod
     def of(cls, plant: Plant, settings: Settings) -> "Cooling":
@@ -168,39 +169,3 @@ class Cooling:
             sink_k = self.tracking.response.reach_k * (1 - self.load.daily)
             self.leak.judge(period, self.air_c - target_c, sink_k, self.holding)
         self.leak.stuck_open |= self.valve_probe.stuck_open
-
-    def learn(
-        self, plant: Plant, sensed: Sensed, period: Period, flows: tuple[float, float]
-    ) -> None:
-        """`flows` bounds the valve's true flow over the unit file's."""
-        load, response, target_c = self.load, self.tracking.response, self.window.target_c
-        dt_s = period.elapsed_s
-        change = load.feed_forward(plant, target_c, mean_of(sensed, plant.ambient_probes), dt_s)
-        if observer := self.tracking.observer:
-            observer.rest_c += change * response.reach_k
-        mean_air_c = target_c + (self.warm_k_s / dt_s if dt_s else 0.0)
-        self.warm_k_s = 0.0
-        owed_s = observer.take_owed_s(response) if observer else 0.0
-        learning = self.running_s >= _SETTLED_AFTER_S and observer is not None and dt_s > 0
-        if self.running_s == 0 and not load.known:
-            load.cargo.stood_c = self.air_c
-        elif learning and observer and self.source is AirSource.AIR:
-            load.blame_cargo(plant, response, observer.rest_c, target_c)
-        probed_c = mean_of(sensed, plant.cargo_probes)
-        load.cargo.follow(plant, response, mean_air_c, target_c, probed_c, dt_s)
-        if learning:
-            load.learn(period.duty + owed_s / dt_s, dt_s)
-        if self.wall_c is not None:
-            self._learn_wall(self.wall_c, period)
-            self.wall.reckon(plant, target_c, load, flows)
-        # Of two probes that drift apart, believe the one that explains the change in load,
-        # unless the cargo can be chilled to harm.
-        colder = plant.chillable or load.recent > load.daily
-        self.lean_k = -_LEAN_K if colder else _LEAN_K
-
-    def _learn_wall(self, wall_c: float, period: Period) -> None:
-        if self.running_s > 0:
-            air_c = self.air_c if self.source is AirSource.AIR else None
-            self.wall.learn(
-                period.duty, None if air_c is None else wall_c - air_c, period.elapsed_s
-            )

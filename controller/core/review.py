@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from controller.core import conditions, forecast
+from controller.core import conditions, forecast, learning
 from controller.core.filters import Period
 from controller.core.inventory import Weighings
 from controller.core.plant import Plant
@@ -45,7 +45,7 @@ def _learn(plant: Plant, state: CoreState, sensed: Sensed, empty: bool) -> None:
     drawn = Period() if empty and not proved else _with_leak(plant, state, period)
     inventory.advance(plant, drawn, state.weighings, proved)
     state.weighings = Weighings()
-    cooling.learn(plant, sensed, period, inventory.flows)
+    learning.learn(plant, cooling, sensed, period, inventory.flows)
     _tend_air(plant, state, sensed, period)
     if state.eta_s is not None:
         state.eta_s = max(state.eta_s - period.elapsed_s, 0.0)
