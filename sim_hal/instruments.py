@@ -82,4 +82,5 @@ class Instruments:
         return max(self._random.gauss(true_pct, _GAS_NOISE_PCT), 0.0)
 
     def fan_rpm(self, speed: float | None) -> dict[str, float | None]:
-        return dict.fromkeys(self._fittings.fans, speed and speed * _FULL_SPEED_RPM)
+        fans = self._fittings.fans
+        return dict.fromkeys(fans, speed and speed * _FULL_SPEED_RPM) if fans else {}

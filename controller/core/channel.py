@@ -37,10 +37,11 @@ class Channel:
 
     def vet(self, raw: float | None, dt_s: float, limits: Limits) -> float | None:
         """The value to use. The last good one stands in for a glitch, for a few seconds."""
+        if raw is None and not self.fitted:
+            return None
         if raw is None or not limits.low <= raw <= limits.high:
-            self.fitted = self.fitted or raw is not None
-            self.jumped_samples = 0
-            return self._reject(dt_s) if self.fitted else None
+            self.fitted, self.jumped_samples = True, 0
+            return self._reject(dt_s)
         if self.last is not None and abs(raw - self.last) > limits.jump:
             if not self._stayed(raw, limits):
                 return self._reject(dt_s)

@@ -1,5 +1,6 @@
 """One tick: vet, estimate, propose, veto."""
 
+from functools import lru_cache
 from typing import Any, Self
 
 from controller.config import UnitConfig
@@ -15,6 +16,8 @@ from hal.protocol import TICK_S
 
 # A longer wait between ticks is a stall, and says nothing of how long the next tick will be.
 _LONGEST_TICK_S = 30.0
+# Most ticks want what the last one did, and a frozen dataclass is slow to build.
+_outputs = lru_cache(maxsize=8, typed=True)(Outputs)
 
 
 class Controller:
@@ -82,7 +85,7 @@ class Controller:
         valve_open = not state.time.stalled and state.cooling.wants_flow(
             self._plant, tick_s, state.flow
         )
-        return Outputs(
+        return _outputs(
             valve_open,
             valve_open or not state.cooling.leak.stuck_open,
             state.ventilation.damper_fresh,

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Literal
@@ -15,6 +16,8 @@ from hal.wiring import FanDrive
 Table = Literal["input", "holding"]
 
 TIMEOUT_S = 0.4
+# pymodbus waits by polling, so a drive that stays silent is asked only one time in so many.
+_PATIENCE = 4
 _FUNCTION_CODES = {"holding": 3, "input": 4, "write": 6}
 
 # It logs each failed request. The poller logs when a fan fails and when it recovers.
@@ -30,6 +33,7 @@ class Line:
         self._client = _client(drive)
         self._serial = drive.host is None
         self._out_of_step: set[int] = set()
+        self._silences: Counter[int] = Counter()
 
     def read(self, address: int, table: Table, register: int, count: int = 1) -> list[int]:
         client = self._client
@@ -61,13 +65,20 @@ class Line:
         self._out_of_step.discard(address)
 
     def _exchange(self, address: int, request: Callable[[], ModbusPDU]) -> ModbusPDU:
+        silences = self._silences[address]
+        if silences > _PATIENCE and silences % _PATIENCE:
+            self._silences[address] += 1
+            raise DriveError("no answer in time")
         try:
             if not self._client.connect():
                 raise DriveError("cannot connect")
-            return request()
+            reply = request()
         except (ModbusException, OSError) as error:
+            self._silences[address] += 1
             self._lose_step(address)
             raise DriveError("no answer in time") from error
+        del self._silences[address]
+        return reply
 
     def _expect(self, address: int, reply: ModbusPDU, function: str, fits: bool) -> None:
         """pymodbus returns a refusal like any reply, and does not match replies to functions."""

@@ -179,6 +179,19 @@ def test_a_silent_fan_does_not_keep_its_neighbour_from_being_served(held):
     assert [sample.value for sample in samples.values()] == [None, 1000]
 
 
+def test_a_drive_that_stays_silent_is_asked_less_often(monkeypatch):
+    monkeypatch.setattr("hal.fans.line.TIMEOUT_S", 0.01)
+    drive_end, port = os.openpty()
+    with closing(Line(FanDrive(device=os.ttyname(port), parity="N"))) as line:
+        for _ in range(20):
+            with pytest.raises(DriveError, match="no answer"):
+                line.write(1, SET_VALUE, 0)
+    request_bytes = 8
+    assert len(os.read(drive_end, 1000)) / request_bytes == 8
+    os.close(drive_end)
+    os.close(port)
+
+
 def test_a_missing_port_or_gateway_is_a_fault(held, tmp_path):
     drives = [
         FanDrive(device=str(tmp_path / "ttyUSB0")),
