@@ -80,7 +80,7 @@ _TABLE = (
         Condition.TANK_PRESSURE_HIGH,
         "Tank pressure high",
         Priority.HIGH,
-        "The cylinders are at relief pressure, and may vent into the box.",
+        "The cylinders are over relief pressure, and may vent into the box.",
         "Keep people out. Have the relief valve and the cylinders' insulation checked.",
         delay_s=10.0,
         shelvable=False,
