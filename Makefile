@@ -29,3 +29,4 @@ docs: install
 
 bench: install
 	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks.control --corners --trial holding
