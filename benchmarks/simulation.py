@@ -4,13 +4,18 @@ import json
 import subprocess
 import sys
 import time
+from itertools import pairwise
 from typing import Any
 
 from benchmarks.figures import show
+from cryohold.simulation.container import build_container
+from cryohold.simulation.voyage import run_voyage
 from tests.support.needs import PUBLIC_DATA
-from tests.support.units import BEEF
+from tests.support.units import BEEF, unit_config
+from thermal.weather import Outside, Weather
 
 HOURS = 48
+_BREAK_H = 0.25
 WEATHER = PUBLIC_DATA / "long_beach_2021_jul-sep.epw"
 
 
@@ -21,7 +26,23 @@ def _simulate(strategy: str, *outside: str) -> tuple[dict[str, Any], float]:
     return json.loads(printed), HOURS * 3600 / (time.perf_counter() - began_s)
 
 
+def _show_schedule() -> None:
+    """Deliveries as the valve shows them, against the interval that `plan` prints."""
+    command = [sys.executable, "-m", "cryohold", "plan", str(BEEF), "--ambient", "50", "--json"]
+    planned_h = json.loads(subprocess.check_output(command))["interval_h"]
+    config = unit_config(control={"strategy": "interval"})
+    outcome = run_voyage(config, build_container(config, Weather.steady(Outside(50))), HOURS)
+    dosing_h = [sample.t_h for sample in outcome.samples if sample.valve_share]
+    starts_h = [dosing_h[0], *(now for last, now in pairwise(dosing_h) if now - last > _BREAK_H)]
+    worst_h = max(abs(now - last - planned_h) for last, now in pairwise(starts_h))
+    show("interval: planned time between deliveries", planned_h, "h")
+    show(
+        f"interval: worst of {len(starts_h) - 1} gaps, off the plan", 60 * worst_h, "min", at_most=2
+    )
+
+
 def main() -> None:
+    _show_schedule()
     cases = {"+50 °C": ("--ambient", "50")}
     if WEATHER.exists():
         cases["Long Beach"] = ("--weather", str(WEATHER))
