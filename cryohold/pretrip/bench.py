@@ -27,6 +27,7 @@ class Request(StrEnum):
     HOLD_START = "Hold the start switch on. It starts nothing during this test."
     LET_GO_START = "Let go of the start switch."
     WATCH_LAMPS = "Watch the status lamp and the entry lamp."
+    WAIT_OUTSIDE = "Stay outside and keep the door shut. The valves can take 10 minutes or more."
 
 
 class Question(StrEnum):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from controller.config import UnitConfig
-from cryohold.pretrip.bench import AT_REST, Bench, Question
+from cryohold.pretrip.bench import AT_REST, Bench, Question, Request
 from cryohold.pretrip.leaks import Series
 from hal import Outputs
 from hal.protocol import TICK_S
@@ -43,6 +43,7 @@ class ValveBench:
         self._bench.interrupted = False
         if not self._bench.site.confirm(Question.NOBODY_INSIDE):
             raise NotTriedError("nobody confirmed that the box is empty")
+        self._bench.site.request(Request.WAIT_OUTSIDE)
 
     def hold(self, outputs: Outputs, duration_s: float) -> None:
         if self._bench.hold(outputs, duration_s, until=lambda _: self._bench.interrupted):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cryohold.pretrip.bench import Bench
+from cryohold.pretrip.bench import Bench, Request
 from cryohold.pretrip.rehearsal import SimulatedSite
 from cryohold.pretrip.valves import check_valves
 from hal import Outputs
@@ -80,3 +80,16 @@ def test_a_weeping_valve_fails(valve_shuts, unit, share, start_c):
 
 def test_the_breathing_of_produce_is_not_taken_for_a_leak(valve_shuts):
     assert valve_shuts({"sensors": O2, "cargo": {"preset": "strawberries"}}).passed
+
+
+@pytest.mark.parametrize("box_is_empty", [True, False])
+def test_the_person_is_told_to_wait_before_the_long_silence(make_rig, connect, box_is_empty):
+    config = pi_config(pins=LONE, probes=AIR, sensors={})
+    rig = make_rig(config)
+    site, told = SimulatedSite(rig), []
+    site.confirm = lambda _: box_is_empty
+    site.request = lambda request: told.append((request, rig.container.t_s))
+    passed = dict.fromkeys((f"probe_{name}" for name in AIR), True)
+    asked_s = rig.container.t_s
+    list(check_valves(Bench(connect(rig), site), config, passed))
+    assert told == ([(Request.WAIT_OUTSIDE, asked_s)] if box_is_empty else [])
