@@ -1,6 +1,7 @@
 """A running guest, worked through its power, its shell and its terminal."""
 
 import shlex
+import socket
 import subprocess
 import tempfile
 import time
@@ -13,7 +14,6 @@ from controller.config import load_config
 from sim_hal.emulators.fan import Fan, FanServer
 from tests.guest import build, qemu
 from tests.support.needs import ROOT
-from tests.support.waiting import free_port
 
 Value = TypeVar("Value")
 
@@ -32,12 +32,13 @@ class Guest:
     """`ports` are on the host's loopback, and lead to the guest's. Nothing leads out of it."""
 
     def __init__(self, folder: Path, card: Path, sockets: str, own_clock: bool) -> None:
-        self.ports = {port: free_port() for port in (SSH, HTTPS, PAGE)}
+        self._held_ports = ExitStack()
+        self.ports = {port: self._hold_port() for port in (SSH, HTTPS, PAGE)}
         self._folder = folder
         self._card = card
         self._sockets = sockets
         self._key = build.system().with_name("key")
-        self._fan_port = free_port()
+        self._fan_port = self._hold_port()
         self._boots = 0
         self._qemu: subprocess.Popen[bytes] | None = None
         self._devices = [
@@ -46,6 +47,10 @@ class Guest:
             *qemu.network(self.ports),
             *qemu.usb_serial(self._fan_port),
         ]
+
+    def close(self) -> None:
+        self.cut_power()
+        self._held_ports.close()
 
     def serve_fans(self) -> FanServer:
         fans = map(Fan, EXAMPLE.fans.values())
@@ -167,6 +172,13 @@ class Guest:
             journal = self.read("journalctl --output short-monotonic")
             (self._folder / "journal.log").write_text(journal)
 
+    def _hold_port(self) -> int:
+        """Bound, so that Linux gives it to nobody else between boots. QEMU can still listen."""
+        holder = self._held_ports.enter_context(socket.socket())
+        holder.bind(("127.0.0.1", 0))
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        return int(holder.getsockname()[1])
+
     def _call(self, user: str, command: str) -> subprocess.CompletedProcess[str]:
         ssh = self._ssh(user, command)
         return subprocess.run(ssh, input="", capture_output=True, text=True, timeout=_HOST_LIMIT_S)
@@ -194,7 +206,7 @@ def booted(base: Path, folder: Path, own_clock: bool = True) -> Iterator[Guest]:
         card = qemu.copy_on_write(base, folder / "card.qcow2")
         guest = Guest(folder, card, sockets, own_clock)
         stack.enter_context(closing(guest.serve_fans()))
-        stack.callback(guest.cut_power)
+        stack.callback(guest.close)
         guest.power_on()
         try:
             yield guest
