@@ -41,7 +41,8 @@ def test_the_start_switch_starts_the_unit(guest: Guest, unit: Unit) -> None:
     unit.hold_start_switch()
     unit.expect_warning_then_flow()
     assert unit.rows("command")[-1]["sender"] == "the start switch"
-    assert unit.status()["fan_front_rpm"] > 0
+    # The fans start with the first pulse, and their speed is read some seconds later.
+    guest.wait_for(lambda: unit.status()["fan_front_rpm"], "the fan to turn", 30)
 
 
 def test_kill_shuts_the_valves_and_the_unit_warns_and_resumes(guest: Guest, unit: Unit) -> None:
