@@ -20,8 +20,9 @@ from controller.store.recovery import RecoveringStore
 from controller.store.schema import Head
 
 MAX_RESENDS = 8
-MAX_BATCH_BYTES = 4096
-"""Compressed. A larger batch saves little more, and holds up a link that turns out slow."""
+MAX_BATCH_BYTES = 1800
+"""Compressed: 1.5 s at 9,600 bit/s. Behind a bridge the link seems fast, but a reply waits there
+for a whole batch. Batches of 4 kB would carry a backlog in a quarter less data."""
 _MAX_ROUND_ROWS = 100
 _ROUNDS_PER_S = 10
 _RETRY_S = 2.0

@@ -7,6 +7,7 @@ import pytest
 from controller.daemon import cycle
 from controller.link import Broker, metering, mqtt_client, topic, uplink
 from controller.link.metering import Metering
+from controller.link.speed import ROUND_S
 from controller.protocol.rates import METERED_EVERY_S, WATCH_S
 from controller.protocol.signals import STATE_SIGNALS
 from tests.support.daemons import SteppedUnit
@@ -100,6 +101,19 @@ def test_the_record_goes_in_few_batches_byte_for_byte_and_an_alarm_does_not_wait
 
     assert unit.ask("resend", 2, last=30)["ok"]
     wait_for(lambda: heard.rows()[len(stored) :][:29] == stored[1:30], "the rows again")
+
+
+def test_on_a_link_that_seems_fast_each_batch_would_cross_a_thin_bridge_in_one_round(
+    tmp_path, mosquitto, heard
+):
+    with SteppedUnit(tmp_path, config=METERED) as unit:
+        unit.ask("start")
+        unit.run(3600)
+    stored = len(read_store(unit.place.path)[0])
+    with SteppedUnit(tmp_path, Broker(mosquitto.url), METERED) as unit:
+        unit.run_until(lambda: len(heard.rows()) >= stored)
+    sizes = [len(each.payload) for each in heard.messages if each.topic.endswith("/batch")]
+    assert ROUND_S / 2 < 8 * max(sizes) / 9600 <= ROUND_S
 
 
 def test_a_watch_brings_a_state_at_once_leaves_no_row_and_is_not_taken_from_storage(
