@@ -59,6 +59,17 @@ def test_start_is_not_offered_with_the_door_open_or_the_button_down(unit_page, s
     assert site.units.payloads("cmd") == []
 
 
+def test_a_phone_shows_the_label_of_a_field_that_was_left_empty(unit_page, site):
+    unit_page.set_viewport_size({"width": 360, "height": 640})
+    site.report(state="stopped", trip_phase="none")
+    unit_page.get_by_role("button", name="Begin a trip…").click()
+    form = unit_page.get_by_role("dialog")
+    form.get_by_role("combobox", name="Cargo").select_option("bananas")
+    form.get_by_role("button", name="Begin the trip").click()
+    expect(form.get_by_label("Cargo mass")).to_be_focused()
+    expect(form.get_by_text("Cargo mass")).to_be_in_viewport(ratio=0.9, timeout=5000)
+
+
 def test_acknowledge_all_is_one_command_and_refill_suggests_what_the_unit_accepts(unit_page, site):
     config = config_of(1)
     assert round(config.charge_kg) > config.safe_charge_kg
