@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from cryohold.dashboard.fleet import Clocks
 from cryohold.dashboard.notifications.incidents import Incident, IncidentLog
-from cryohold.dashboard.notifications.messages import Item, Message, News, compose
+from cryohold.dashboard.notifications.messages import Item, Message, News
 from cryohold.dashboard.notifications.sending import in_thread, send
 from cryohold.dashboard.notifications.targets import Target
 
@@ -88,11 +88,13 @@ class Channel:
         longest_s = STORM_GATHER_S if len(self._items) >= STORM_ITEMS else GATHER_S
         return now_s - self._last_news_s >= QUIET_S or now_s - self._first_news_s >= longest_s
 
-    def start(self, seq: int, link: str | None, save: Callable[["Channel"], None]) -> None:
+    def start(
+        self, seq: int, compose: Callable[[list[Item]], Message], save: Callable[["Channel"], None]
+    ) -> None:
         """Sends what `is_due` found in the log, which is at `seq`."""
         self._tried_s = self._clocks.steady_s()
         self._tried_raised_seq = self._newest_raised_seq()
-        message = compose(self._items, link)
+        message = compose(self._items)
         self.sending = in_thread(lambda: self._deliver(message, seq, save))
 
     def _deliver(self, message: Message, seq: int, save: Callable[["Channel"], None]) -> None:

@@ -1,7 +1,7 @@
 """The words of a notification."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import Enum
@@ -27,11 +27,13 @@ class Subject:
     meaning: str
     action: str
     urgent: bool = True
+    endangers_people: bool = False
 
 
 def _alarms(priority: Priority) -> dict[str, Subject]:
+    urgent = priority is Priority.HIGH
     return {
-        code: Subject(alarm.title, alarm.meaning, alarm.action, priority is Priority.HIGH)
+        code: Subject(alarm.title, alarm.meaning, alarm.action, urgent, not alarm.shelvable)
         for code, alarm in ALARMS.items()
         if alarm.priority is priority
     }
@@ -110,14 +112,14 @@ def trial_message(sender: str, link: str | None) -> Message:
     return Message("Cryohold: test", f"{body}\n\n{link}" if link else body, "info")
 
 
-def compose(items: Iterable[Item], link: str | None) -> Message:
-    """One message for all of `items`, the most urgent first."""
+def compose(items: Iterable[Item], link: str | None, stopped: Container[str] = ()) -> Message:
+    """One message for all of `items`, the most urgent first. `stopped`: the units not cooling."""
     ordered = sorted(items, key=lambda item: (*_group_of(item), item[1].unit_id))
     paragraphs: list[str] = []
     left_out = len(ordered)
     for _, group in groupby(ordered, _group_of):
         alike = list(group)
-        paragraph = _paragraph(alike[0][0], [incident for _, incident in alike])
+        paragraph = _paragraph(alike[0][0], [incident for _, incident in alike], stopped)
         if paragraphs and sum(map(len, paragraphs)) + len(paragraph) > MAX_BODY_CHARS:
             paragraphs.append(f"And {left_out:,} more: see the dashboard.")
             break
@@ -143,20 +145,29 @@ def _title(ordered: list[Item]) -> str:
     return f"{title} (also {more})" if more else title
 
 
-def _paragraph(news: News, incidents: list[Incident]) -> str:
+def _paragraph(news: News, incidents: list[Incident], stopped: Container[str]) -> str:
     first = incidents[0]
     subject = subject_of(first.code)
     lines = [f"{news.heading}{subject.title} ({first.code})"]
     if len(incidents) > 1:
-        names = ", ".join(each.unit_id for each in incidents[:MAX_NAMED_UNITS])
-        unnamed = len(incidents) - MAX_NAMED_UNITS
-        lines.append(f"{len(incidents):,} units: {names}")
-        lines[-1] += f" and {unnamed:,} more." if unnamed > 0 else "."
+        lines.append(f"{len(incidents):,} units: {_names(incidents)}.")
     else:
         lines += _details(first)
     if first.is_open:
         lines += [subject.meaning, f"What to do: {subject.action}"]
+        return "\n".join(lines)
+    # The end of an alarm neither starts the cooling nor airs the box, and a reader may assume both.
+    if waiting := [each for each in incidents if each.unit_id in stopped]:
+        lines.append(f"The cooling is off, and waits for a start: {_names(waiting)}.")
+    if subject.endangers_people:
+        lines.append("Keep people out until the entry lamp is lit.")
     return "\n".join(lines)
+
+
+def _names(incidents: Sequence[Incident]) -> str:
+    names = ", ".join(each.unit_id for each in incidents[:MAX_NAMED_UNITS])
+    unnamed = len(incidents) - MAX_NAMED_UNITS
+    return f"{names} and {unnamed:,} more" if unnamed > 0 else names
 
 
 def _details(incident: Incident) -> list[str]:

@@ -16,7 +16,7 @@ from cryohold.dashboard.fleet import Clocks, Fleet
 from cryohold.dashboard.notifications.channel import Channel, Progress
 from cryohold.dashboard.notifications.incidents import NO_UNIT, Incident, IncidentLog
 from cryohold.dashboard.notifications.lead import Lead
-from cryohold.dashboard.notifications.messages import rank_of
+from cryohold.dashboard.notifications.messages import Item, Message, compose, rank_of
 from cryohold.dashboard.notifications.monitor import Monitor
 from cryohold.dashboard.notifications.policy import Policy
 from cryohold.dashboard.notifications.sending import preload
@@ -190,7 +190,13 @@ class Notifier:
     def _send(self) -> None:
         for key, channel in self.channels.items():
             if channel.is_due(self._log) and self._may_send(key, channel):
-                channel.start(self._log.seq, self.policy.link, self._save_delivery)
+                channel.start(self._log.seq, self._compose, self._save_delivery)
+
+    def _compose(self, items: list[Item]) -> Message:
+        """With the units as they are now, because a retry may come long after the news."""
+        snapshots = filter(None, (self._fleet.snapshot(each.unit_id) for _, each in items))
+        stopped = {each.unit.id for each in snapshots if each.unit.state.state == "stopped"}
+        return compose(items, self.policy.link, stopped)
 
     def _may_send(self, key: str, channel: Channel) -> bool:
         with self._database_step() as usable:

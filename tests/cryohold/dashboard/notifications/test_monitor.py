@@ -32,6 +32,34 @@ def test_an_alarm_is_told_with_what_to_do_and_then_its_all_clear(board, webhook)
     assert webhook.titles("second") == []
 
 
+def test_an_all_clear_names_the_units_that_wait_for_a_start(board, webhook):
+    for unit_id in ("box-1", "box-2"):
+        board.set(unit_id, state="stopped", alarms=["door_open"])
+    board.run()
+    board.set("box-1", state="pulldown")
+    board.set("box-2", state="stopped")
+    board.run()
+    assert webhook.messages()[-1]["message"].splitlines()[1:] == [
+        "2 units: box-1, box-2.",
+        "The cooling is off, and waits for a start: box-2.",
+        "Keep people out until the entry lamp is lit.",
+    ]
+
+
+def test_an_all_clear_that_is_retried_after_the_start_asks_for_none(board, webhook):
+    board.set(state="stopped", alarms=["not_cooling"])
+    board.run()
+    webhook.statuses["first"] = 500
+    board.set(state="stopped")
+    board.run()
+    assert len(webhook.attempts) > len(webhook.messages())
+    webhook.statuses.clear()
+    board.set(state="pulldown")
+    board.run(10)
+    *_, last_line = webhook.messages()[1]["message"].splitlines()
+    assert "and gone at" in last_line
+
+
 def test_it_repeats_then_goes_to_the_second_contact_until_it_is_acknowledged(board, webhook):
     reminder = f"Not acknowledged: {DOOR}"
     board.set(alarms=["door_open"])
