@@ -81,7 +81,8 @@ def voyage(tmp_path, request):
 
         def cut():
             link.mode = "down"
-            wait_for(lambda: "ship-1 closed" in shore.log.read_text(), "the shore to notice")
+            gone = re.compile("Client ship-1 (closed|disconnected)")  # By Mosquitto's version.
+            wait_for(lambda: gone.search(shore.log.read_text()), "the shore to notice")
 
         def mend():
             link.mode = "pass"
