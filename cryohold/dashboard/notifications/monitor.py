@@ -153,6 +153,12 @@ class Monitor:
             self._log.put(replace(incident, ended_utc_s=self._clocks.utc_s(), news_seq=0))
 
 
+def is_seen_stopped(snapshot: UnitSnapshot) -> bool:
+    """Never by an old state or another box's: nitrogen may be flowing again."""
+    sure = snapshot.contact is Contact.LIVE and snapshot.identity is not Identity.CLASH
+    return sure and snapshot.unit.state.state == "stopped"
+
+
 def _is_notified(notice: Notice) -> bool:
     return notice.priority is Priority.HIGH or notice.code in NITROGEN_CODES
 

@@ -17,7 +17,7 @@ from cryohold.dashboard.notifications.channel import Channel, Progress
 from cryohold.dashboard.notifications.incidents import NO_UNIT, Incident, IncidentLog
 from cryohold.dashboard.notifications.lead import Lead
 from cryohold.dashboard.notifications.messages import Item, Message, compose, rank_of
-from cryohold.dashboard.notifications.monitor import Monitor
+from cryohold.dashboard.notifications.monitor import Monitor, is_seen_stopped
 from cryohold.dashboard.notifications.policy import Policy
 from cryohold.dashboard.notifications.sending import preload
 from cryohold.dashboard.notifications.store import NotificationStore
@@ -195,7 +195,7 @@ class Notifier:
     def _compose(self, items: list[Item]) -> Message:
         """With the units as they are now, because a retry may come long after the news."""
         snapshots = filter(None, (self._fleet.snapshot(each.unit_id) for _, each in items))
-        stopped = {each.unit.id for each in snapshots if each.unit.state.state == "stopped"}
+        stopped = {each.unit.id for each in snapshots if is_seen_stopped(each)}
         return compose(items, self.policy.link, stopped)
 
     def _may_send(self, key: str, channel: Channel) -> bool:

@@ -46,7 +46,8 @@ def test_an_all_clear_names_the_units_that_wait_for_a_start(board, webhook):
     ]
 
 
-def test_an_all_clear_that_is_retried_after_the_start_asks_for_none(board, webhook):
+@pytest.mark.parametrize("since", ["started", "offline"])
+def test_a_retried_all_clear_does_not_repeat_that_the_cooling_was_off(board, webhook, since):
     board.set(state="stopped", alarms=["not_cooling"])
     board.run()
     webhook.statuses["first"] = 500
@@ -54,7 +55,11 @@ def test_an_all_clear_that_is_retried_after_the_start_asks_for_none(board, webho
     board.run()
     assert len(webhook.attempts) > len(webhook.messages())
     webhook.statuses.clear()
-    board.set(state="pulldown")
+    if since == "started":
+        board.set(state="pulldown")
+    else:
+        board.reporting.clear()
+        board.fleet.set_contact("box-1", Contact.OFFLINE)
     board.run(10)
     *_, last_line = webhook.messages()[1]["message"].splitlines()
     assert "and gone at" in last_line
